@@ -3,6 +3,7 @@ import { type EncodedResource, Encoder, type RecordParts } from '../encoding/enc
 import type { Limits } from '../encoding/limits.js';
 import { TRUNCATED } from '../encoding/strings.js';
 import { createRedactor } from '../redaction/create-redactor.js';
+import { isMarker, withoutReasons } from '../redaction/markers.js';
 import { REDACTED } from '../redaction/redactor.js';
 import { isStandIn } from '../redaction/values/plausibility.js';
 import { type Fields, findPath } from './fields.js';
@@ -17,7 +18,7 @@ const CUT = TRUNCATED.slice(0, -1);
 const MASK = /[[<(*_]{0,4}(?:redacted|masked|filtered|hidden|removed|omitted|scrubbed|censored)[\]>)*_]*|\bx{3,}\b/gi;
 const SCHEME = /^(?:Bearer|Basic|Token|Digest) /i;
 
-const withOurMask = (text: string): string => text.replace(MASK, REDACTED);
+const withOurMask = (text: string): string => withoutReasons(text).replace(MASK, REDACTED);
 
 /** Whether a value under a sensitive name gives anything away. */
 function isTelling(value: unknown): boolean {
@@ -63,7 +64,7 @@ export class Scrubber {
   /** The redacted keys that lead to the first secret in a value, given what `fields` made of that value. */
   pathToSecret(given: unknown, redacted: unknown): string[] | undefined {
     if (given === redacted) return undefined;
-    if (redacted === REDACTED) return findPath(given, isTelling) && [];
+    if (isMarker(redacted)) return findPath(given, isTelling) && [];
     if (typeof given === 'string') return this.holdsSecret(given) ? [] : undefined;
     if (typeof given !== 'object' || given === null) return undefined;
     for (const [key, value] of Object.entries(given)) {

@@ -1,6 +1,6 @@
 import { read, readKeys } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
-import { REDACTED } from '../redaction/redactor.js';
+import { MARKER } from '../redaction/markers.js';
 import { isStandIn } from '../redaction/values/plausibility.js';
 import { JSON_STRING, jsonText } from './json-text.js';
 
@@ -15,30 +15,31 @@ const MOST_SECRETS = 64;
  * in `invalid input syntax for type uuid: "..."`, so they are hidden in the rest of the error too.
  */
 export class ErrorSecrets {
-  private readonly values = new Set<string>();
+  /** Each with its marker. */
+  private readonly values = new Map<string, string>();
 
   /** Remembers a hidden string, or the strings in a hidden list or object. */
-  add(value: unknown): void {
-    if (typeof value !== 'object' || value === null) this.addText(value);
+  add(value: unknown, marker: string): void {
+    if (typeof value !== 'object' || value === null) this.addText(value, marker);
     else if (!ArrayBuffer.isView(value)) {
       const keys = attempt(() => Array.isArray(value))
         ? Array(MOST_SECRETS).keys()
         : readKeys(value).slice(0, MOST_SECRETS);
-      for (const key of keys) this.addText(read(value, key));
+      for (const key of keys) this.addText(read(value, key), marker);
     }
   }
 
-  private addText(value: unknown): void {
+  private addText(value: unknown, marker: string): void {
     if (typeof value !== 'string' || value.length > LONGEST_SECRET || this.values.size >= MOST_SECRETS) return;
     const secret = value.replace(/^(?:Bearer|Basic) /, '');
-    if (secret.length >= SHORTEST_SECRET && !isStandIn(secret) && !REDACTED.includes(secret)) this.values.add(secret);
+    if (secret.length >= SHORTEST_SECRET && !isStandIn(secret)) this.values.set(secret, marker);
   }
 
   /** The JSON, with each string that holds a secret given to `write`: as it is without it, and as the JSON it was. */
   hiddenIn(json: string, write: (text: string, old: string) => string): string {
-    const present = [...this.values].filter((secret) => json.includes(jsonText(secret).slice(1, -1)));
+    const present = [...this.values].filter(([secret]) => json.includes(jsonText(secret).slice(1, -1)));
     if (present.length === 0) return json;
-    present.sort((one, other) => other.length - one.length);
+    present.sort(([one], [other]) => other.length - one.length);
     return json.replace(JSON_STRING, (old) => {
       if (old.endsWith(':')) return old;
       const text: string = JSON.parse(old);
@@ -49,7 +50,9 @@ export class ErrorSecrets {
 }
 
 /** A plain word, such as the password `postgres`, is in paths and sentences too, so it goes only between quotes. */
-function without(text: string, secret: string): string {
-  if (!/^[A-Za-z][a-z]{0,11}$/.test(secret)) return text.replaceAll(secret, REDACTED);
-  return [...'"\'`'].reduce((rest, quote) => rest.replaceAll(quote + secret + quote, quote + REDACTED + quote), text);
+function without(text: string, [secret, marker]: [string, string]): string {
+  const quotes = /^[A-Za-z][a-z]{0,11}$/.test(secret) ? [...'"\'`'] : [''];
+  const hidden = (part: string): string =>
+    quotes.reduce((rest, quote) => rest.replaceAll(quote + secret + quote, quote + marker + quote), part);
+  return text.split(MARKER).reduce((all, part, index) => all + (index % 2 === 0 ? hidden(part) : part), '');
 }

@@ -1,7 +1,7 @@
 import type { KeyVerdict, Redactor } from '../redaction/redactor.js';
 import { LONGEST_CACHED_STRING } from './clean-string-cache.js';
 import { jsonText } from './json-text.js';
-import { type SiblingKeyRule, siblingKeyRules } from './sibling-key-rules.js';
+import { type Judge, judgeFor } from './sibling-key-rules.js';
 import { boundedJson, flat, interned } from './strings.js';
 
 /** Bounds the cache when keys are ever new. When it is full it starts again, so that the keys in use come back. */
@@ -11,9 +11,6 @@ const KEY_BYTES = 1024;
 /** Which of a key's misses become its usual value: the 8th, and then one in 256, so that ever-new values cost little. */
 const FIRST_SAMPLE = 8;
 const SAMPLE_MASK = 255;
-
-/** The verdict on one value; for a list, it may be the positions of the items to hide. */
-export type Judge = (value: unknown, source: object, body: string) => KeyVerdict | number[];
 
 /** All that is decided about one key at one path. */
 export interface Key {
@@ -33,6 +30,8 @@ export interface Key {
   readonly bytes: number;
   readonly isAscii: boolean;
   readonly verdict: KeyVerdict;
+  /** What stands in place of a value that the verdict hides. */
+  readonly marker: string;
   /** For the few keys whose verdict depends on their value, or on the keys beside them. */
   readonly judge: Judge | undefined;
   /** Whether an error under this key is the record's own. */
@@ -62,7 +61,7 @@ export class KeyCache {
   private size = 0;
 
   constructor(private readonly redactor: Redactor) {
-    this.root = describe([], '', 'scan', undefined);
+    this.root = describe([], '', 'scan', undefined, '');
   }
 
   /** `previous` is the key before this one in its object. Objects repeat their keys in order, which saves a look-up. */
@@ -101,7 +100,14 @@ export class KeyCache {
     // The end of a very long key is what says most about its value.
     const judged = key.length <= KEY_BYTES ? key : key.slice(-KEY_BYTES);
     const verdict = this.redactor.key(judged, parent.path);
-    const child = describe([...parent.path, judged], name, verdict, this.judgeFor(judged, parent.path, verdict));
+    const judge = judgeFor(this.redactor, judged, parent.path, verdict);
+    const child = describe(
+      [...parent.path, judged],
+      name,
+      verdict,
+      judge,
+      this.redactor.markerUnder(judged, parent.path),
+    );
     if (key.length > LONGEST_CACHED_KEY) return child;
     if (++this.size > MOST_CACHED_KEYS) {
       this.root.children = this.root.firstChild = undefined;
@@ -110,31 +116,6 @@ export class KeyCache {
     parent.children ??= new Map();
     parent.children.set(key, child);
     return child;
-  }
-
-  private judgeFor(key: string, parents: readonly string[], verdict: KeyVerdict): Judge | undefined {
-    if (verdict === 'allow') return undefined;
-    const { redactor } = this;
-    const isException = verdict === 'scan' ? redactor.secretUnder(key, parents) : redactor.harmlessUnder(key, parents);
-    const exception = verdict === 'scan' ? 'hide' : 'scan';
-    const byValue: Judge | undefined = isException && ((value) => (isException(value) ? exception : verdict));
-    const rules = siblingKeyRules(key);
-    if (rules === undefined) return byValue;
-    return (value, source, body) =>
-      this.bySiblings(rules, source, value, body) ?? byValue?.(value, source, body) ?? verdict;
-  }
-
-  private bySiblings(
-    rules: readonly SiblingKeyRule[],
-    source: object,
-    value: unknown,
-    body: string,
-  ): 'hide' | number[] | undefined {
-    for (const rule of rules) {
-      const secret = rule(this.redactor, source, value, body);
-      if (secret !== false) return secret === true ? 'hide' : secret;
-    }
-    return undefined;
   }
 
   private plainName(key: string): string {
@@ -146,7 +127,7 @@ export class KeyCache {
 export function withFreeName(key: Key, isTaken: (name: string) => boolean, firstTry = 2): Key {
   let name = key.name;
   for (let number = firstTry; isTaken(name); number++) name = `${key.name}#${number}`;
-  return name === key.name ? key : describe(key.path, name, key.verdict, key.judge);
+  return name === key.name ? key : describe(key.path, name, key.verdict, key.judge, key.marker);
 }
 
 /** Whether JavaScript objects may list a key before the others, as they do array indexes. */
@@ -155,7 +136,13 @@ export function isIndexLike(name: string): boolean {
   return first >= 0x30 && first <= 0x39 && /^\d+$/.test(name);
 }
 
-function describe(path: readonly string[], name: string, verdict: KeyVerdict, judge: Judge | undefined): Key {
+function describe(
+  path: readonly string[],
+  name: string,
+  verdict: KeyVerdict,
+  judge: Judge | undefined,
+  marker: string,
+): Key {
   const json = jsonText(name);
   const bytes = Buffer.byteLength(json);
   let hash = 0;
@@ -179,6 +166,7 @@ function describe(path: readonly string[], name: string, verdict: KeyVerdict, ju
     usualFirst: '',
     firstChild: undefined,
     children: undefined,
+    marker,
     path,
     name,
     holdsError: path.length === 1 && (name === 'error' || name === 'err'),

@@ -1,16 +1,17 @@
 import { read, readProperties, unreadable } from '../internal/safe-read.js';
 import { lengthOf } from '../internal/string-access.js';
 import { attempt, isError } from '../library/call.js';
-import { type KeyVerdict, REDACTED, type Redactor } from '../redaction/redactor.js';
+import { isMarker } from '../redaction/markers.js';
+import type { KeyVerdict, Redactor } from '../redaction/redactor.js';
 import { extraBytesOf, NEEDS_ESCAPES, PLAIN, type Traits, UNMEASURED } from '../redaction/text/traits.js';
 import { type CleanStringCache, LONGEST_CACHED_STRING } from './clean-string-cache.js';
 import { ErrorSecrets } from './error-secrets.js';
 import { describeError, type ErrorDescription } from './errors.js';
-import { type Judge, type Key, type KeyCache, withFreeName } from './keys.js';
+import { type Key, type KeyCache, withFreeName } from './keys.js';
 import type { Limits } from './limits.js';
 import { leadingNumbers, numberJson, SHORT_NUMBER_BYTES } from './numbers.js';
 import { Excerpt, inheritsData, isOrdinary, simplify } from './objects.js';
-import { isBoundToSecret } from './sibling-key-rules.js';
+import { isBoundToSecret, type Judge } from './sibling-key-rules.js';
 import type { StackCache } from './stack-cache.js';
 import { boundedJson, type TextFilter, TRUNCATED, unfiltered } from './strings.js';
 
@@ -26,7 +27,6 @@ const SHORTEST_NUMBER_LIST = 4;
 const LONGEST_WORD = 12;
 
 const QUOTE = '"';
-const HIDDEN = `"${REDACTED}"`;
 const LEFT_OUT = `"${TRUNCATED}"`;
 const CIRCULAR = '"[circular]"';
 
@@ -68,10 +68,10 @@ export class Serializer {
   /** Any value as JSON. Needs `SCALAR_BYTES` of room, and never throws. */
   value(value: unknown, key: Key, verdict: KeyVerdict): string {
     if (value === null || value === undefined) return this.spend('null');
-    if (verdict === 'hide') return this.hide(value);
+    if (verdict === 'hide') return this.hide(value, key.marker);
     if (typeof value === 'object') return this.object(value, key, verdict);
     if (typeof value === 'boolean') return this.spend(value ? 'true' : 'false');
-    if (verdict === 'hide-scalar') return this.hide(value);
+    if (verdict === 'hide-scalar') return this.hide(value, key.marker);
     if (typeof value === 'string')
       return verdict === 'allow' ? this.filtered(value, this.rules.redactor.knownText) : this.string(value);
     if (typeof value === 'number') return this.spend(numberJson(value));
@@ -139,15 +139,18 @@ export class Serializer {
   /** A database's error that another wraps may quote a bound value in its message too. */
   private addBoundValuesOf(cause: unknown): void {
     const values = read(cause, 'parameters') ?? read(cause, 'params');
-    if (typeof values !== 'object' || !attempt(() => isBoundToSecret(this.rules.redactor, cause as object, values, '')))
-      return;
+    const { redactor } = this.rules;
+    const reason = typeof values === 'object' && attempt(() => isBoundToSecret(redactor, cause as object, values, ''));
+    if (!reason) return;
     this.errorSecrets ??= new ErrorSecrets();
-    this.errorSecrets.add(values);
+    this.errorSecrets.add(values, redactor.marker(reason));
   }
 
-  private hide(value: unknown): string {
-    this.errorSecrets?.add(value);
-    return this.spend(HIDDEN);
+  /** A value that is a marker already keeps its reason. */
+  private hide(value: unknown, marker: string): string {
+    if (value === null || value === undefined) return this.spend('null');
+    this.errorSecrets?.add(value, marker);
+    return this.spend(QUOTE + (isMarker(value) ? value : marker) + QUOTE);
   }
 
   /** JSON that was written for an error, or the body beside it, without the values that its fields show to be secret. */
@@ -200,11 +203,13 @@ export class Serializer {
       verdict = 'hide';
     }
     if (typeof verdict === 'string') return this.value(value, key, verdict);
+    const { marker, positions } = verdict;
+    if (positions === undefined) return this.hide(value, marker);
     const length = read(value, 'length') as number;
     const items = Array.from({ length: Math.min(length, this.rules.limits.items) }, (_, index) => read(value, index));
-    for (const index of verdict.filter((position) => position < items.length)) {
-      this.errorSecrets?.add(items[index]);
-      items[index] = REDACTED;
+    for (const index of positions.filter((position) => position < items.length)) {
+      this.errorSecrets?.add(items[index], marker);
+      if (!isMarker(items[index])) items[index] = marker;
     }
     return this.value(new Excerpt(items, length - items.length), key, key.verdict);
   }
@@ -283,11 +288,11 @@ export class Serializer {
       json += this.spend(numbers.json);
       index = numbers.count;
     }
-    for (let named = false; index < most && this.room > SCALAR_BYTES; index++) {
+    for (let marker: string | undefined; index < most && this.room > SCALAR_BYTES; index++) {
       const item = read(source, index);
       if (index > 0) json += this.spend(',');
-      json += this.value(item, key, named ? 'hide' : verdict);
-      named = typeof item === 'string' && verdict !== 'allow' && redactor.namesNextItem(source, index);
+      json += marker === undefined ? this.value(item, key, verdict) : this.hide(item, marker);
+      marker = typeof item === 'string' && verdict !== 'allow' ? redactor.markerAfter(source, index) : undefined;
     }
     const left = length - index + more;
     return json + this.close(left > 0 ? `${index > 0 ? ',' : ''}"[truncated: ${left} more]"]` : ']');

@@ -1,11 +1,27 @@
 import { read } from '../internal/safe-read.js';
-import { REDACTED, type Redactor } from '../redaction/redactor.js';
+import { withoutReasons } from '../redaction/markers.js';
+import { type KeyVerdict, REDACTED, type Redactor } from '../redaction/redactor.js';
+import type { Reason } from '../redaction/rule.js';
+
+/** A value that the members beside it show to be secret. Of a list, it may be only the items at some positions. */
+export interface Secret {
+  readonly marker: string;
+  readonly positions?: readonly number[];
+}
+
+/** The verdict on one value, which is a member of `source` in a record with this body. A getter may make it throw. */
+export type Judge = (value: unknown, source: object, body: string) => KeyVerdict | Secret;
 
 /**
- * Whether the other members of `source`, or the record's body, show that this value of one of its members is a
- * secret. For a list, the answer may be the positions of the items that are.
+ * Why the other members of `source`, or the record's body, make this value of one of its members a secret. For a
+ * command's arguments, the answer is the positions of those that are.
  */
-export type SiblingKeyRule = (redactor: Redactor, source: object, value: unknown, body: string) => boolean | number[];
+type SiblingKeyRule = (
+  redactor: Redactor,
+  source: object,
+  value: unknown,
+  body: string,
+) => Reason | number[] | undefined;
 
 const LONGEST_SETTING = 256;
 /** The keys under which validators name the field that a value belongs to. */
@@ -41,39 +57,50 @@ function nameIn(source: object, key: string): string | undefined {
 /** `{ name: 'DB_PASSWORD', value }`, with the name under one of these keys. */
 const isLabelledBy =
   (labels: readonly string[]): SiblingKeyRule =>
-  (redactor, source, value) =>
-    labels.some((key) => {
+  (redactor, source, value) => {
+    for (const key of labels) {
       const name = nameIn(source, key);
-      return name !== undefined && redactor.namesValue(name) && !redactor.harmlessUnder(name, [])?.(value);
-    });
+      const reason = name && redactor.namesValue(name);
+      if (reason && !redactor.harmlessUnder(name, [])?.(value)) return reason;
+    }
+    return undefined;
+  };
 
 /** A parsed API settings file, `{ url, key }`, is judged as the file's text would be. */
 const isApiKey: SiblingKeyRule = (redactor, source, key) => {
   const url = read(source, 'url');
-  if (typeof url !== 'string' || typeof key !== 'string' || url.length + key.length > LONGEST_SETTING) return false;
-  return redactor.text(`url: ${url}\nkey: ${key}`).endsWith(`key: ${REDACTED}`);
+  if (typeof url !== 'string' || typeof key !== 'string' || url.length + key.length > LONGEST_SETTING) return undefined;
+  return withoutReasons(redactor.text(`url: ${url}\nkey: ${key}`)).endsWith(`key: ${REDACTED}`)
+    ? 'credential'
+    : undefined;
 };
 
 /** An item of Azure's lists of keys: `{ keyName: 'key1', value }`. */
 const isListedKey: SiblingKeyRule = (redactor, source, value) =>
-  typeof read(source, 'keyName') === 'string' && redactor.secretUnder('primaryKey', [])?.(value) === true;
+  typeof read(source, 'keyName') === 'string' && redactor.secretUnder('primaryKey', [])?.(value)
+    ? 'credential'
+    : undefined;
 
 const isInWebKey: SiblingKeyRule = (redactor, source) =>
-  typeof read(source, 'kty') === 'string' && redactor.namesValue('private_key');
+  typeof read(source, 'kty') === 'string' ? redactor.namesValue('private_key') : undefined;
 
 const isInKubernetesSecret: SiblingKeyRule = (redactor, source) =>
-  read(source, 'kind') === 'Secret' && redactor.namesValue('secret');
+  read(source, 'kind') === 'Secret' ? redactor.namesValue('secret') : undefined;
 
 /** `{ sql: 'UPDATE users SET password = $1', values }`, or the same with the statement as the body. */
-export const isBoundToSecret: SiblingKeyRule = (redactor, source, values, body) => {
-  if (Array.isArray(values) && values.length === 0) return false;
-  const bindsSecret = (text: unknown): boolean => typeof text === 'string' && redactor.bindsSecret(text);
-  return STATEMENT_KEYS.some((key) => bindsSecret(read(source, key))) || bindsSecret(body);
-};
+export function isBoundToSecret(redactor: Redactor, source: object, values: unknown, body: string): Reason | undefined {
+  if (Array.isArray(values) && values.length === 0) return undefined;
+  for (const key of STATEMENT_KEYS) {
+    const text = read(source, key);
+    const reason = typeof text === 'string' && redactor.bindsSecret(text);
+    if (reason) return reason;
+  }
+  return redactor.bindsSecret(body);
+}
 
 /** `{ command: 'mysql', args }`, or the same with the program named in the body. */
 const secretArguments: SiblingKeyRule = (redactor, source, args, body) => {
-  if (!Array.isArray(args) || args.length === 0) return false;
+  if (!Array.isArray(args) || args.length === 0) return undefined;
   for (const key of PROGRAM_KEYS) {
     const label = read(source, key);
     const command = Array.isArray(label) ? label.slice(0, 8).join(' ') : label;
@@ -81,13 +108,14 @@ const secretArguments: SiblingKeyRule = (redactor, source, args, body) => {
     if (positions?.length) return positions;
   }
   const positions = redactor.secretArguments(body, args);
-  return positions.length > 0 && positions;
+  return positions.length > 0 ? positions : undefined;
 };
 
 /** A query of one parameter, `key=...`, which only a `?` or the key above it tells from any other assignment. */
 const isSecretQuery: SiblingKeyRule = (redactor, _source, query) => {
-  if (typeof query !== 'string' || !/^\w{1,16}=[^\s&]{1,2048}$/.test(query)) return false;
-  return redactor.text(query) === query && redactor.text(`?${query}`) !== `?${query}`;
+  if (typeof query !== 'string' || !/^\w{1,16}=[^\s&]{1,2048}$/.test(query)) return undefined;
+  if (redactor.text(query) !== query || redactor.text(`?${query}`) === `?${query}`) return undefined;
+  return /^key/i.test(query) ? 'credential' : 'signed-url';
 };
 
 /** Keys that say nothing alone, with the rules by which the keys beside them can make them secret. */
@@ -108,7 +136,7 @@ const SIBLING_KEY_RULES: readonly (readonly [keys: string, rule: SiblingKeyRule]
 let rulesByKey: Map<string, SiblingKeyRule[]> | undefined;
 
 /** The rules for a key, if it has any. OpenTelemetry's `db.query.parameter.0` and its like count as `parameters`. */
-export function siblingKeyRules(key: string): readonly SiblingKeyRule[] | undefined {
+function siblingKeyRules(key: string): readonly SiblingKeyRule[] | undefined {
   if (rulesByKey === undefined) {
     rulesByKey = new Map();
     for (const [keys, rule] of SIBLING_KEY_RULES) {
@@ -116,4 +144,26 @@ export function siblingKeyRules(key: string): readonly SiblingKeyRule[] | undefi
     }
   }
   return rulesByKey.get(key.startsWith('db.') && /\.(?:param|values$|bind)/.test(key) ? 'parameters' : key);
+}
+
+/** The judge for one of the few keys whose verdict depends on their value, or on the keys beside them. */
+export function judgeFor(
+  redactor: Redactor,
+  key: string,
+  parents: readonly string[],
+  verdict: KeyVerdict,
+): Judge | undefined {
+  if (verdict === 'allow') return undefined;
+  const isException = verdict === 'scan' ? redactor.secretUnder(key, parents) : redactor.harmlessUnder(key, parents);
+  const exception = verdict === 'scan' ? 'hide' : 'scan';
+  const rules = siblingKeyRules(key);
+  if (rules === undefined) return isException && ((value) => (isException(value) ? exception : verdict));
+  return (value, source, body) => {
+    for (const rule of rules) {
+      const found = rule(redactor, source, value, body);
+      if (typeof found === 'string') return { marker: redactor.marker(found) };
+      if (found !== undefined) return { marker: redactor.marker('command-line'), positions: found };
+    }
+    return isException?.(value) ? exception : verdict;
+  };
 }

@@ -1,4 +1,5 @@
 import { attempt } from '../library/call.js';
+import { MARKER, withoutReasons } from '../redaction/markers.js';
 import { REDACTED, type Redactor } from '../redaction/redactor.js';
 import { PLACEHOLDER } from './printf-call.js';
 
@@ -16,8 +17,8 @@ export function withNamedValuesHidden(redactor: Redactor, given: readonly unknow
   const bodyAt = given.findIndex((value) => typeof value === 'string');
   // In pino's order nothing follows the body, and there is nothing to read.
   if (bodyAt < 0 || bodyAt === given.length - 1) return given;
-  if (redactor.bindsSecret(given[bodyAt] as string))
-    return given.map((value, index) => (index > bodyAt && isBound(value) ? REDACTED : value));
+  const reason = redactor.bindsSecret(given[bodyAt] as string);
+  if (reason) return given.map((value, index) => (index > bodyAt && isBound(value) ? redactor.marker(reason) : value));
   const template = (given[bodyAt] as string).replaceAll('%%', '');
   const [opening = '', ...pieces] = template.split(PLACEHOLDER, given.length - bodyAt);
   let before = opening;
@@ -30,6 +31,9 @@ export function withNamedValuesHidden(redactor: Redactor, given: readonly unknow
     before = lead + text + (after ?? '');
     if (text === '') return value;
     const sentence = redactor.text(lead + text + (after?.slice(0, CONTEXT) ?? ''));
-    return sentence.startsWith(redactor.text(lead) + text) ? value : REDACTED;
+    const shown = redactor.text(lead);
+    if (withoutReasons(sentence).startsWith(withoutReasons(shown + text))) return value;
+    // The value's marker is the first after those of the text before it.
+    return sentence.split(MARKER)[shown.split(MARKER).length] ?? REDACTED;
   });
 }

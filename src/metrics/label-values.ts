@@ -1,4 +1,4 @@
-import { REDACTED, type Redactor } from '../redaction/redactor.js';
+import type { Redactor } from '../redaction/redactor.js';
 import { unboundedKind } from './standard-labels.js';
 
 const LONGEST_VALUE = 256;
@@ -23,5 +23,5 @@ export function unfitKind(label: string, text: string | undefined): string | und
 export function redactedValue(redactor: Redactor, label: string, text: string): string {
   const isSensitive = redactor.key(label, []).startsWith('hide');
   const isSecret = isSensitive ? !redactor.harmlessUnder(label, [])?.(text) : redactor.secretUnder(label, [])?.(text);
-  return text !== '' && isSecret ? REDACTED : redactor.text(text);
+  return text !== '' && isSecret ? redactor.markerUnder(label, []) : redactor.text(text);
 }

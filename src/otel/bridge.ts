@@ -10,7 +10,8 @@ import { redactorOf } from '../logging/handle.js';
 import { checkLogger } from '../logging/logger-check.js';
 import type { LogValues } from '../record/record.js';
 import { createRedactor } from '../redaction/create-redactor.js';
-import { REDACTED, type Redactor } from '../redaction/redactor.js';
+import { MARKER } from '../redaction/markers.js';
+import type { Redactor } from '../redaction/redactor.js';
 import { bridgeState, overwrite } from './bridge-state.js';
 import { millisecondsOf } from './mapping.js';
 import type { OtelProcessor, OtelRecord } from './sdk-types.js';
@@ -51,7 +52,7 @@ function redactInPlace(record: OtelRecord, logger: Logger): void {
   overwrite(record, copy.body, copyOf(record.attributes));
   Object.assign(record, { eventName: copy.eventName, severityText: copy.severityText });
   // Exporters group records by the identity of their scope.
-  if (JSON.stringify(copy.instrumentationScope).includes(REDACTED)) {
+  if (MARKER.test(JSON.stringify(copy.instrumentationScope))) {
     Object.assign(record, { instrumentationScope: copy.instrumentationScope });
   }
 }

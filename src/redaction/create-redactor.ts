@@ -1,12 +1,14 @@
 import type { Variables } from '../record/resource.js';
 import { secretsIn } from './known/environment.js';
 import { checkedSecret, KnownValues } from './known/known-values.js';
+import { explainedMarker, withoutReasons } from './markers.js';
 import { bindsSecret, boundValueFinder, FAILING_ROW_RULE } from './messages/sql.js';
 import { quotedValueFinders } from './messages/validators.js';
 import { Names } from './names/names.js';
 import { Pairs } from './names/pairs.js';
 import { type RedactOptions, type RedactSettings, redactSettings } from './options.js';
-import type { Redactor } from './redactor.js';
+import { REDACTED, type Redactor } from './redactor.js';
+import type { TextRule } from './rule.js';
 import { ADDRESS_RULES } from './text/addresses.js';
 import { CHECKSUM_RULES } from './text/checksums.js';
 import { COMMAND_RULE } from './text/commands.js';
@@ -41,8 +43,8 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
   const isSensitive = (name: string): boolean => rules.key(name, []).startsWith('hide');
   const learned = settings.rules.has('environment') ? secretsIn(variables, isSensitive) : [];
   // Only closures refer to the values, so that inspecting a redactor cannot show them.
-  const known = new KnownValues([...settings.values, ...learned]);
-  const redaction = new TextRedaction(scanner, settings.patterns, known);
+  const known = new KnownValues(settings.values, learned);
+  const redaction = new TextRedaction(scanner, settings.patterns, known, rules.marker);
   const redactor = {
     ...rules,
     version: 0,
@@ -52,7 +54,7 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
     knownText(text: string, keep?: number) {
       if (known.longest === 0) return text.slice(0, keep);
       escapesOnly ??= new Scanner([]);
-      return new TextRedaction(escapesOnly, [], known).redacted(text, keep);
+      return new TextRedaction(escapesOnly, [], known, rules.marker).redacted(text, keep);
     },
     addSecret(value: string) {
       known.add(checkedSecret(value, 'The value of addSecret'));
@@ -62,11 +64,23 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
   return redactor;
 }
 
+const pathOf = (key: string, parents: readonly string[]): string => withoutReasons([...parents, key].join('.'));
+
+const withReason = (rule: TextRule): TextRule => ({
+  ...rule,
+  find(text, start, end) {
+    const span = rule.find(text, start, end);
+    return span && { ...span, reason: rule.name };
+  },
+});
+
 function rulesFor(settings: RedactSettings): Rules {
   const names = new Names(settings);
   const rules = TEXT_RULES.filter((rule) => settings.rules.has(rule.name));
   const namedValues = namedValueFinder(names);
-  const scanner = new Scanner([...rules, namedValues, boundValueFinder(names), ...quotedValueFinders(names)]);
+  const finders = [namedValues, boundValueFinder(names), ...quotedValueFinders(names)];
+  const scanner = new Scanner([...(settings.explain ? rules.map(withReason) : rules), ...finders]);
+  const marker = settings.explain ? explainedMarker : () => REDACTED;
   // A trigger allows for one plain separator, and the user's names must match with any: `patient[id]`, `a__b`.
   const hasUsersNames = settings.keys.length + settings.allow.length > 0;
   const mayBeName = (text: string): boolean =>
@@ -74,17 +88,22 @@ function rulesFor(settings: RedactSettings): Rules {
   const pairs = new Pairs(names, mayBeName, settings.rules.has(COMMAND_RULE.name));
   return {
     scanner,
+    marker,
+    markerUnder: (key, parents) => marker(settings.explain ? names.reasonUnder(pathOf(key, parents)) : undefined),
     key(key, parents) {
-      const path = [...parents, key].join('.');
+      const path = pathOf(key, parents);
       return mayBeName(path) ? names.verdict(path) : 'scan';
     },
-    harmlessUnder: (key, parents) => names.harmlessUnder([...parents, key].join('.')),
+    harmlessUnder: (key, parents) => names.harmlessUnder(pathOf(key, parents)),
     secretUnder: (key, parents) => {
-      const path = [...parents, key].join('.');
+      const path = pathOf(key, parents);
       // The colon completes the triggers of a query's names, such as `code:`.
       return mayBeName(`${path}:`) ? names.secretUnder(path) : undefined;
     },
-    namesNextItem: (items, index) => pairs.namesNextItem(items, index),
+    markerAfter(items, index) {
+      const reason = pairs.namesNextItem(items, index);
+      return reason && marker(reason);
+    },
     namesValue: (name) => pairs.namesValue(name),
     bindsSecret: (text) => bindsSecret(names, text),
     secretArguments: (command, args) => pairs.secretArguments(command, args),

@@ -17,6 +17,8 @@ export interface RedactOptions {
   readonly disable?: readonly RuleName[] | undefined;
   /** Opt-in rules to turn on. */
   readonly enable?: readonly (typeof OPT_IN_RULES)[number][] | undefined;
+  /** Makes each marker name the rule or option that hid the value: `[REDACTED:card-number]`. */
+  readonly explain?: boolean | undefined;
 }
 
 /** The options, checked and filled in. */
@@ -27,6 +29,7 @@ export interface RedactSettings {
   /** Global copies of the user's patterns. */
   readonly patterns: readonly RegExp[];
   readonly rules: ReadonlySet<RuleName>;
+  readonly explain: boolean;
 }
 
 /** Checks the `redact` option; throws a TypeError that names what is wrong. */
@@ -34,7 +37,9 @@ export function redactSettings(options: RedactOptions): RedactSettings {
   if (typeof options === 'boolean') {
     throw new TypeError('redact is always on, and must be an object; use redact.disable to turn off a rule by name');
   }
-  checkOptions('redact', options, ['keys', 'patterns', 'values', 'allow', 'disable', 'enable']);
+  checkOptions('redact', options, ['keys', 'patterns', 'values', 'allow', 'disable', 'enable', 'explain']);
+  const { explain = false } = options;
+  if (typeof explain !== 'boolean') throw new TypeError('redact.explain must be true or false');
   const disabled = listOf('disable', options.disable, ruleAmong([...DEFAULT_RULES, ...OPT_IN_RULES]));
   const enabled = listOf('enable', options.enable, ruleAmong(OPT_IN_RULES));
   return {
@@ -43,6 +48,7 @@ export function redactSettings(options: RedactOptions): RedactSettings {
     values: listOf('values', options.values, checkedSecret),
     patterns: listOf('patterns', options.patterns, globalCopy),
     rules: new Set([...DEFAULT_RULES, ...enabled].filter((rule) => !disabled.includes(rule))),
+    explain,
   };
 }
 

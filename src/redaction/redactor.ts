@@ -1,3 +1,4 @@
+import type { Reason } from './rule.js';
 import type { Traits } from './text/traits.js';
 
 /** What stands in place of a secret. */
@@ -20,6 +21,10 @@ export type ValueTest = (value: unknown) => boolean;
 export interface Redactor {
   /** Judges a key under its parents' keys, outermost first. The serializer caches the answer for each path. */
   key(key: string, parents: readonly string[]): KeyVerdict;
+  /** What stands in place of a value that is hidden for this reason. It is plain ASCII, of at most 26 characters. */
+  marker(reason: Reason | undefined): string;
+  /** The marker for the values that this key hides. */
+  markerUnder(key: string, parents: readonly string[]): string;
   /** For a key that hides its value but has everyday uses too, the test for those: `auth: 'oidc'`, `pass: 3`. */
   harmlessUnder(key: string, parents: readonly string[]): ValueTest | undefined;
   /** For a key that hides nothing by itself, the test for the values that it does hide: `params: { key }`. */
@@ -42,18 +47,12 @@ export interface Redactor {
   addSecret(value: string): void;
   /** Changes with `addSecret`. What was redacted under an earlier version may hold a known value. */
   readonly version: number;
-  /**
-   * Whether the array's item at `index`, a string, names a secret that the next item holds: raw headers, argv,
-   * `[name, value]`.
-   */
-  namesNextItem(items: readonly unknown[], index: number): boolean;
-  /**
-   * For an object such as `{ name: 'DB_PASSWORD', value }`: whether this text, found under its `name` or `key`,
-   * makes its `value` a secret.
-   */
-  namesValue(name: string): boolean;
-  /** Whether the text is an SQL statement that names a sensitive column, so that its bound values may be secrets. */
-  bindsSecret(text: string): boolean;
+  /** The marker for the item after `index`, if the one there names it as a secret: raw headers, argv, `[name, value]`. */
+  markerAfter(items: readonly unknown[], index: number): string | undefined;
+  /** Why this text, as the `name` in an object such as `{ name: 'DB_PASSWORD', value }`, makes the value a secret. */
+  namesValue(name: string): Reason | undefined;
+  /** Why the values bound to the text may be secrets: it is an SQL statement that names a sensitive column. */
+  bindsSecret(text: string): Reason | undefined;
   /** The positions of the secrets among the arguments of a program or of a Redis command. */
   secretArguments(command: string, args: readonly unknown[]): number[];
 }

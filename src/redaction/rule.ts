@@ -25,6 +25,9 @@ export const OPT_IN_RULES = ['user-name', 'ip-address'] as const;
 /** The name of any rule. */
 export type RuleName = (typeof DEFAULT_RULES)[number] | (typeof OPT_IN_RULES)[number];
 
+/** Why a value is hidden: a rule, or the option that names it. */
+export type Reason = RuleName | 'keys' | 'patterns' | 'values';
+
 /** A stretch of text, from `start` up to `end`. */
 export interface Span {
   readonly start: number;
@@ -34,6 +37,7 @@ export interface Span {
 /** A secret, or with `exempt` a value that the user wants left alone. */
 export interface Finding extends Span {
   readonly exempt?: true;
+  readonly reason?: Reason | undefined;
 }
 
 /** Finds secrets in text, and runs only where one of its triggers is. */

@@ -12,7 +12,7 @@ function plain(value, path, verdict = 'scan') {
   if (verdict === 'hide') return '[REDACTED]';
   if (value instanceof Set) return plain([...value], path, verdict);
   if (Array.isArray(value)) {
-    const isNamed = (index) => typeof value[index - 1] === 'string' && redactor.namesNextItem(value, index - 1);
+    const isNamed = (index) => typeof value[index - 1] === 'string' && redactor.markerAfter(value, index - 1);
     return value.map((item, index) => plain(item, path, isNamed(index) ? 'hide' : verdict));
   }
   if (typeof value === 'object' && !(value instanceof Date)) {

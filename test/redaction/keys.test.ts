@@ -76,7 +76,7 @@ test('a key that may hold a flag or a group of settings hides only scalars', () 
 });
 
 describe('in a list', () => {
-  const hiddenItems = (items) => items.filter((_, index) => index > 0 && redactor.namesNextItem(items, index - 1));
+  const hiddenItems = (items) => items.filter((_, index) => index > 0 && redactor.markerAfter(items, index - 1));
 
   test.each([
     [
@@ -113,7 +113,7 @@ describe('in a list', () => {
 
   test('an item that throws when it is read names nothing', () => {
     const items = Object.defineProperty(['password', ''], 1, { get: () => JSON.parse('{') });
-    expect(redactor.namesNextItem(items, 0)).toBe(false);
+    expect(redactor.markerAfter(items, 0)).toBeUndefined();
   });
 });
 

@@ -11,15 +11,32 @@ import { harmless, jwt, pem, prefixedTokens, secrets, withSecret } from './secre
 const SEED = 48;
 const samples = [...Object.values(secrets).flat(), ...harmless].map(withSecret);
 const fragment = fc.oneof(
-  fc.constantFrom(...' \n"\'\\=:,;&@[]{}<>/-.%', '[REDACTED]', '%22', '\x1b[32m', 'password', 'note='),
+  fc.constantFrom(
+    ...' \n"\'\\=:,;&@[]{}<>/-.%',
+    '[REDACTED]',
+    '[REDACTED:email]',
+    '%22',
+    '\x1b[32m',
+    'password',
+    'note=',
+  ),
   fc.tuple(fc.constantFrom(...samples), fc.nat(40), fc.nat(80)).map(([text, from, size]) => text.substr(from, size)),
   fc.constantFrom(...samples),
 );
 const jumble = fc.array(fragment, { maxLength: 5 }).map((parts) => parts.join(''));
-const redactors = [
-  createRedactor(),
-  createRedactor({ keys: ['host'], allow: ['note'], patterns: [/\d{3}\b/], enable: ['ip-address', 'user-name'] }),
+const OPTIONS = [
+  {},
+  {
+    keys: ['host'],
+    allow: ['note'],
+    patterns: [/\d{3}\b/, /mail/],
+    values: ['credential'],
+    enable: ['ip-address', 'user-name'],
+  },
 ];
+const pairs = OPTIONS.map((options) => [createRedactor(options), createRedactor({ ...options, explain: true })]);
+const redactors = pairs.flat();
+const plain = (text) => text.replace(/(?<=\[REDACTED):[a-z-]+(?=\])/g, '');
 const holds = (numRuns, ...parts) => fc.assert(fc.property(...parts), { seed: SEED, numRuns });
 
 test('redacting a second time changes nothing, with or without a cut', () => {
@@ -33,6 +50,12 @@ test('redacting a second time changes nothing, with or without a cut', () => {
       expect(text(once)).toBe(once);
     },
   );
+});
+
+test('explain changes nothing in a text but its markers', () => {
+  holds(4000, fc.constantFrom(...pairs), jumble, ([usual, explaining], given) => {
+    expect(plain(explaining.text(given))).toBe(usual.text(plain(given)));
+  });
 });
 
 test('an inert string needs neither redaction nor escapes', () => {
@@ -172,6 +195,20 @@ test('no planted secret reaches the output of any formatter', () => {
       TRACES.filter((trace) => output.includes(trace)),
       output,
     ).toEqual([]);
+  });
+});
+
+test('explain changes nothing in a record but its markers, and each names a reason', () => {
+  const [usual, explaining] = [capture(), capture({ redact: { explain: true } })];
+  const written = ({ logger, records }, log, value, body) => {
+    log(logger, value, body);
+    const record = records.pop();
+    return JSON.stringify([record.body, record.attributes]);
+  };
+  holds(1000, buried, sentence, place, (value, body, log) => {
+    const explained = written(explaining, log, value, body);
+    expect(plain(explained)).toBe(written(usual, log, value, body));
+    expect(explained).not.toContain('[REDACTED]');
   });
 });
 

@@ -1,5 +1,5 @@
 import { REDACTED } from '../redactor.js';
-import type { Span } from '../rule.js';
+import type { Finding, Reason } from '../rule.js';
 import { SHORTEST_SPELLING, SpellingIndex } from './spelling-index.js';
 import { type Spelling, spellingsOf } from './spellings.js';
 
@@ -47,8 +47,11 @@ export class KnownValues {
   private newer = new Generation();
   private index: SpellingIndex | undefined;
 
-  /** `given` are those from the options and the environment, which are all kept. */
-  constructor(private readonly given: readonly string[]) {
+  /** Those that are `given` as an option, or `learned` from the environment, are all kept. */
+  constructor(
+    private readonly given: readonly string[],
+    private readonly learned: readonly string[],
+  ) {
     this.rebuild();
   }
 
@@ -63,20 +66,22 @@ export class KnownValues {
       this.newer.add(value, LAST_ADDED);
     } else if (older.values.has(value)) return;
     this.version++;
-    const spellings = spellingsToFind([value]);
+    const spellings = spellingsToFind([value], 'values');
     const { index } = this;
     if (isRotated || !index || spellings.some(({ text }) => text.length < index.tail)) this.rebuild();
     else this.addTo(index, spellings);
   }
 
   /** Where known values are in the text as it is written; undefined if nowhere. */
-  find(text: string): Span[] | undefined {
+  find(text: string): Finding[] | undefined {
     return this.index?.find(text);
   }
 
   private rebuild(): void {
     const added = [this.first, this.older, this.newer].flatMap(({ values }) => [...values]);
-    const spellings = spellingsToFind([...this.given, ...added]);
+    const spellings = spellingsToFind([...this.given, ...added], 'values').concat(
+      spellingsToFind(this.learned, 'environment'),
+    );
     if (spellings.length === 0) return;
     this.longest = 0;
     this.index = new SpellingIndex(spellings.reduce((least, { text }) => Math.min(least, text.length), Infinity));
@@ -92,5 +97,5 @@ export class KnownValues {
 }
 
 /** A part of the marker would be found again in every redacted text. */
-const spellingsToFind = (values: readonly string[]): Spelling[] =>
-  values.filter((value) => !REDACTED.includes(value)).flatMap(spellingsOf);
+const spellingsToFind = (values: readonly string[], reason: Reason): Spelling[] =>
+  values.filter((value) => !REDACTED.includes(value)).flatMap((value) => spellingsOf(value, reason));

@@ -1,5 +1,5 @@
 import { lengthOf, unitAt } from '../../internal/string-access.js';
-import type { Span } from '../rule.js';
+import type { Finding } from '../rule.js';
 import type { Spelling } from './spellings.js';
 
 /** No spelling is shorter. */
@@ -46,10 +46,10 @@ export class SpellingIndex {
   }
 
   /** Where the spellings are in the text; undefined if nowhere. */
-  find(text: string): Span[] | undefined {
+  find(text: string): Finding[] | undefined {
     const { filter, step } = this;
     const last = lengthOf(text) - RUN;
-    let spans: Span[] | undefined;
+    let spans: Finding[] | undefined;
     for (let at = step - 1; at <= last; at += step) {
       const hash = hashAt(text, at);
       if (((filter[hash >>> 5] as number) & (1 << hash)) !== 0) spans = this.findEndingNear(text, at, spans);
@@ -57,17 +57,18 @@ export class SpellingIndex {
     return spans;
   }
 
-  private findEndingNear(text: string, sample: number, found: Span[] | undefined): Span[] | undefined {
+  private findEndingNear(text: string, sample: number, found: Finding[] | undefined): Finding[] | undefined {
     let spans = found;
     for (let at = sample; at < sample + this.step && at + RUN <= text.length; at++) {
       const hash = hashAt(text, at);
       // Every run from the sample to the end of a spelling is in its tail.
       if (((this.filter[hash >>> 5] as number) & (1 << hash)) === 0) break;
       const end = at + RUN;
-      for (const { text: spelling, before, after } of this.byEnding.get(endingAt(text, end)) ?? []) {
+      for (const { text: spelling, before, after, reason } of this.byEnding.get(endingAt(text, end)) ?? []) {
         if (!text.endsWith(spelling, end)) continue;
         spans ??= [];
-        spans.push({ start: Math.max(end - spelling.length - before, 0), end: Math.min(end + after, text.length) });
+        const start = Math.max(end - spelling.length - before, 0);
+        spans.push({ start, end: Math.min(end + after, text.length), reason });
       }
     }
     return spans;

@@ -1,11 +1,13 @@
+import { withoutReasons } from '../markers.js';
 import type { Names } from '../names/names.js';
-import type { Finder, Span, TextRule } from '../rule.js';
+import type { Finder, Reason, Span, TextRule } from '../rule.js';
 import { matchEnd, matchesAt, messageEnd, textBefore } from '../text/reading.js';
 import { bracketEnd, quotedSpan } from '../values/extents.js';
 import { unlessStandIn } from '../values/plausibility.js';
 
 const STATEMENT =
   /\b(?:(?:insert|replace|merge|upsert)(?:\s+\w+){0,2}\s+into\s|update\s+(?:\S{1,128}\s+){1,3}set\s|delete\s+from\s|select\s(?=[^;]{0,128}?(?:\sfrom\s|[?$@:(,"`]))|call\s+[\w.]{1,128}\(|exec(?:ute)?\s+[\w.]{1,128}\s+@|(?:create|alter)\s+(?:user|role)\s)/i;
+const VERB = /(?:select|insert|update|delete|replace|merge|upsert|call|exec|execute|create|alter|with)\s/i;
 const SHORTEST_STATEMENT = 16;
 /** A statement may follow a short label, such as Sequelize's `Executing (default): `. */
 const LONGEST_LABEL = 200;
@@ -16,24 +18,17 @@ const UNBOUND = /'[^']*'|\bselect\s(?:(?!select\s)[\w\s"`[\].,*])*?\sfrom\s|\bre
 /** A name that is not a schema's or a table's before a dot. */
 const COLUMN = /\b[A-Za-z_]\w*\b(?!["`\]]?\.)/g;
 
-function namesColumn(names: Names, statement: string): boolean {
-  const columns = statement.replace(UNBOUND, ' ').match(COLUMN) ?? [];
-  return columns.some((column) => names.isSensitive(column));
-}
+const namesColumn = (names: Names, statement: string): Reason | undefined =>
+  names.reasonAmong(withoutReasons(statement).replace(UNBOUND, ' ').match(COLUMN) ?? []);
 
 /** See `Redactor.bindsSecret`. */
-export function bindsSecret(names: Names, text: string): boolean {
-  if (text.length < SHORTEST_STATEMENT) return false;
+export function bindsSecret(names: Names, text: string): Reason | undefined {
+  if (text.length < SHORTEST_STATEMENT || !VERB.test(text.slice(0, LONGEST_LABEL))) return undefined;
   const head = text.slice(0, LONGEST_STATEMENT);
-  if (
-    !/(?:select|insert|update|delete|replace|merge|upsert|call|exec|execute|create|alter|with)\s/i.test(
-      head.slice(0, LONGEST_LABEL),
-    )
-  )
-    return false;
   const start = head.search(STATEMENT);
-  if (start < 0) return false;
-  return namesColumn(names, head.slice(start)) || (head !== text && namesColumn(names, text.slice(-LONGEST_STATEMENT)));
+  if (start < 0) return undefined;
+  const tail = head === text ? '' : text.slice(-LONGEST_STATEMENT);
+  return namesColumn(names, head.slice(start)) ?? namesColumn(names, tail);
 }
 
 /** What drivers and ORMs print between a statement and its values. */
@@ -70,10 +65,10 @@ export function boundValueFinder(names: Names): Finder {
       const previous = before.toLowerCase().lastIndexOf(trigger.toLowerCase());
       const statement = before.slice(previous + 1);
       const from = statement.search(STATEMENT);
-      if (from < 0 || !namesColumn(names, statement.slice(from))) return undefined;
-      return matchesAt(/\[REDACTED\](?![^\s"',}\]])|\[\]/y, text, at)
-        ? undefined
-        : unlessStandIn(text, valuesAt(text, at));
+      const reason = from < 0 ? undefined : namesColumn(names, statement.slice(from));
+      if (!reason || matchesAt(/\[REDACTED\](?![^\s"',}\]])|\[\]/y, text, at)) return undefined;
+      const values = unlessStandIn(text, valuesAt(text, at));
+      return values && { ...values, reason };
     },
   };
 }

@@ -1,5 +1,5 @@
 import type { Names } from '../names/names.js';
-import type { Finder, Span } from '../rule.js';
+import type { Finder, Finding, Reason, Span } from '../rule.js';
 import { lineBefore, matchEnd, matchesAt, spanAt, textBefore } from '../text/reading.js';
 import { quotedSpan } from '../values/extents.js';
 import { isProseWord, isStandIn, isSyntaxToken, looksChosen, looksGenerated } from '../values/plausibility.js';
@@ -13,8 +13,8 @@ const SUBJECT =
 /** The field of a validator's issue that was printed as JSON, as in zod's messages: a name, or the end of a path. */
 const ISSUE_PATH = /"(?:path|property|field|param)": ?(?:\[[^\]]{0,512}?"(?=[^"]*"[\s\d,]{0,64}\])|")([^"\]/]{1,64})"/;
 
-/** Whether the sentence that leads up to `at`, or the issue that holds it, is about a sensitive name. */
-function hasSensitiveSubject(names: Names, text: string, at: number): boolean {
+/** The reason of the sensitive name that the sentence up to `at`, or the issue that holds it, is about. */
+function sensitiveSubject(names: Names, text: string, at: number): Reason | undefined {
   const sentence = lineBefore(text, at + 3)
     .split(/\. (?=["'`]|[\w.]+ must )/)
     .at(-1) as string;
@@ -30,7 +30,7 @@ function hasSensitiveSubject(names: Names, text: string, at: number): boolean {
     const [after] = text.slice(at, at + REACH).split(/\}(?:,\s*\{|\s*\])/, 1);
     subjects.push(ISSUE_PATH.exec(`${before}${after}`)?.[1]);
   }
-  return subjects.some((name) => name !== undefined && names.isSensitive(name.replace(/\[\d+\]$/, '')));
+  return names.reasonAmong(subjects.map((name = '') => name.replace(/\[\d+\]$/, '')));
 }
 
 /** Whether the quoted text could be a secret, rather than a type, a token of a grammar or a stand-in. */
@@ -43,61 +43,57 @@ function isTelling(text: string, { start, end }: Span): boolean {
 const TO_VALUE = /(?:(?<=[(])|(?:: ?| )(?:type \w{1,16} \()?)(?:`(?="))?/y;
 const NUMBER = /(?<=\(|value was:? |input": )\d{4,32}\b/y;
 
-function valueAfterName(names: Names, text: string, start: number, end: number): Span | undefined {
+function valueAfterName(names: Names, text: string, start: number, end: number): Finding | undefined {
   const at = matchEnd(TO_VALUE, text, end);
   if (at < 0 || !(matchesAt(/["'`]/y, text, at) || matchesAt(NUMBER, text, at))) return undefined;
-  if (!hasSensitiveSubject(names, text, start)) return undefined;
+  const reason = sensitiveSubject(names, text, start);
+  if (reason === undefined) return undefined;
   // Joi does not escape the quotes in a value.
   const joi = spanAt(/(?<=with value ")[\s\S]{0,1024}?(?=" (?:fails to match|matches) the )/y, text, at + 1);
   const value = joi ?? quotedSpan(text, at) ?? (spanAt(NUMBER, text, at) as Span);
-  return isTelling(text, value) ? value : undefined;
+  return isTelling(text, value) ? { ...value, reason } : undefined;
 }
 
 /** The name after "for key", "at path" and the like, without its table or what marks it as an index. */
 const NAME_AFTER =
   / (?:["'`]?\w{1,64}["'`]?\.){0,4}["'`]?([\w-]{1,64}?)(?:_(?:unique|uniq|uq|uk|idx|index|\d{1,2}))?(?![\w-])/iy;
-const VALUE_BEFORE = [
-  // MySQL, Mongoose and Node.
-  /(?<=\b(?:entry|value:?) (["'`]))(?:(?!\b(?:entry|value:?) \1)[\s\S])*(?=\1(?: \(type \w+\))? $)/,
-  // Mongoose's enumerations.
-  /(?<=`)[^`]*(?=` is not a valid enum value $)/,
-];
+/** The value in the messages of MySQL, Mongoose and Node, and in those about Mongoose's enumerations. */
+const VALUE_BEFORE =
+  /(?<=\b(?:entry|value:?) (["'`]))(?:(?!\b(?:entry|value:?) \1)[\s\S])*(?=\1(?: \(type \w+\))? $)|(?<=`)[^`]*(?=` is not a valid enum value $)/;
 
-function spanBefore(text: string, at: number, pattern: RegExp): Span | undefined {
+function spanBefore(text: string, at: number, pattern: RegExp, reason: Reason): Finding | undefined {
   const before = textBefore(text, at, REACH);
   const match = pattern.exec(before);
   if (match === null) return undefined;
   const start = at - before.length + match.index;
-  const value = { start, end: start + match[0].length };
+  const value = { start, end: start + match[0].length, reason };
   return isTelling(text, value) ? value : undefined;
 }
 
-function valueBeforeName(names: Names, text: string, start: number, end: number): Span | undefined {
+function valueBeforeName(names: Names, text: string, start: number, end: number): Finding | undefined {
   if (!matchesAt(/(?<=(?:["'`)]|enum value) )/y, text, start)) return undefined;
   NAME_AFTER.lastIndex = end;
-  const name = NAME_AFTER.exec(text)?.[1];
-  if (name === undefined || !(names.isSensitive(name) || names.isSensitive(name.replace(/_key$/, ''))))
-    return undefined;
-  return VALUE_BEFORE.reduce<Span | undefined>(
-    (found, pattern) => found ?? spanBefore(text, start, pattern),
-    undefined,
-  );
+  const name = NAME_AFTER.exec(text)?.[1] ?? '';
+  const reason = names.reasonAmong([name, name.replace(/_key$/, '')]);
+  return reason && spanBefore(text, start, VALUE_BEFORE, reason);
 }
 
+const HEADER_VALUE = /(?<=Headers\.\w{3,6}: "(?:Bearer |Basic )?)(?!Bearer |Basic )[^"]*$/;
+
 /** `fetch` quotes a header's value without its name. The usual cause is a key that was read with its line break. */
-function headerValue(names: Names, text: string, start: number): Span | undefined {
-  const value = names.isSensitive('authorization')
-    ? spanBefore(text, start, /(?<=Headers\.\w{3,6}: "(?:Bearer |Basic )?)(?!Bearer |Basic )[^"]*$/)
-    : undefined;
+function headerValue(names: Names, text: string, start: number): Finding | undefined {
+  const reason = names.reasonOf('authorization');
+  const value = reason && spanBefore(text, start, HEADER_VALUE, reason);
   const [line = ''] = value ? text.slice(value.start, value.end).trim().split(/\s/, 1) : [];
   return looksGenerated(line) || looksChosen(line) ? value : undefined;
 }
 
 /** Redis repeats the arguments of a command that it does not know, such as `HELLO 3 AUTH`. */
-function repeatedArguments(names: Names, text: string, start: number, end: number): Span | undefined {
+function repeatedArguments(names: Names, text: string, start: number, end: number): Finding | undefined {
   const list = spanAt(/["'`][^\n"]{0,256}['`]/y, text, end);
   const words = list && text.slice(Math.max(0, start - 40), list.end).match(/(?<=['`])\w+(?=['`])/g);
-  return words?.some((word) => names.isSensitive(word)) ? list : undefined;
+  const reason = names.reasonAmong(words ?? []);
+  return list && reason && { ...list, reason };
 }
 
 /** The ways in which a message quotes a value some words away from its name. */

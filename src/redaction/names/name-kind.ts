@@ -1,5 +1,5 @@
 import type { KeyVerdict } from '../redactor.js';
-import type { RuleName, Span } from '../rule.js';
+import type { Reason, RuleName, Span } from '../rule.js';
 
 /**
  * What a value looks like where it has no quotes, and so where it ends in text.
@@ -15,6 +15,7 @@ export type ValueShape = 'word' | 'password' | 'phrase' | 'header' | 'cookies' |
 
 /** What a name says about its value. */
 export interface NameKind {
+  readonly rule: Reason;
   readonly verdict: KeyVerdict;
   readonly shape: ValueShape;
   /** The name has everyday uses too, so an ordinary word or a small number after it is no secret. */

@@ -1,5 +1,6 @@
 import type { RedactSettings } from '../options.js';
 import type { KeyVerdict, ValueTest } from '../redactor.js';
+import type { Reason } from '../rule.js';
 import { wordsIn } from '../text/reading.js';
 import { isProseWord, looksRandom } from '../values/plausibility.js';
 import { isSecretParameter } from '../values/queries.js';
@@ -9,9 +10,9 @@ import { isIdQualifier, isKeyMaterial, NAME_TABLE, ORDINARY_NAME } from './name-
 import { type Spelling, spell, wordBefore } from './spelling.js';
 import { FORM_ENDING, isCountingWord, isFlagWord, isMetadataWord, VARIANT_ENDING } from './vocabulary.js';
 
-const ALLOWED: NameKind = { verdict: 'allow', shape: 'word' };
-const USERS_KEY: NameKind = { verdict: 'hide', shape: 'password' };
-const LIKELY_CREDENTIAL: NameKind = { verdict: 'hide-scalar', shape: 'word' };
+const ALLOWED: NameKind = { rule: 'keys', verdict: 'allow', shape: 'word' };
+const USERS_KEY: NameKind = { rule: 'keys', verdict: 'hide', shape: 'password' };
+const LIKELY_CREDENTIAL: NameKind = { rule: 'credential', verdict: 'hide-scalar', shape: 'word' };
 /** `max_token` and `num_passwords` hold numbers, but a user or a product may be called Max. */
 const COUNT: NameRow = {
   rule: 'credential',
@@ -59,16 +60,25 @@ export class Names {
   /** The verdict on a key, given as its dotted path, so that nested keys and the parts of a dotted key count alike. */
   verdict(name: string): KeyVerdict {
     const kind = this.judge(name);
-    if (kind === undefined || kind.verdict === 'scan') return this.inheritedVerdict(name);
+    if (kind === undefined || kind.verdict === 'scan') {
+      const parent = this.secretParent(name);
+      return parent === undefined ? 'scan' : parent === USERS_KEY ? 'hide' : 'hide-scalar';
+    }
     if (kind.verdict !== 'hide') return kind.verdict;
     const mayBeFlag = kind !== USERS_KEY && isFlagWord(spell(lastPart(name)).words[0] ?? '');
     return mayBeFlag || endsInPath(name, this.openParents) ? 'hide-scalar' : 'hide';
   }
 
+  /** Why a key hides a value. */
+  reasonUnder(name: string): Reason | undefined {
+    const kind = this.judge(name);
+    return (kind === undefined || kind.verdict === 'scan' ? (this.secretParent(name) ?? kind) : kind)?.rule;
+  }
+
   /** See `Redactor.harmlessUnder`. Nothing is harmless under a name of the user's, or inside another secret. */
   harmlessUnder(name: string): ValueTest | undefined {
     const kind = this.kindOf(name.slice(-LONGEST_NAME));
-    if (kind === undefined || kind === USERS_KEY || this.inheritedVerdict(name) !== 'scan') return undefined;
+    if (kind === undefined || kind === USERS_KEY || this.secretParent(name)) return undefined;
     return everydayValues(name, kind);
   }
 
@@ -84,10 +94,15 @@ export class Names {
     return (value) => isSecret(Array.isArray(value) ? value[0] : value);
   }
 
-  /** Whether a name found in text or in a list makes its value a secret, wherever that is. */
-  isSensitive(name: string): boolean {
-    const verdict = name.length <= LONGEST_NAME ? this.kindOf(name)?.verdict : undefined;
-    return verdict === 'hide' || verdict === 'hide-scalar';
+  /** Why a name found in text or in a list makes its value a secret, wherever that is; undefined if it does not. */
+  reasonOf(name: string): Reason | undefined {
+    const kind = name.length <= LONGEST_NAME ? this.kindOf(name) : undefined;
+    return kind?.verdict === 'hide' || kind?.verdict === 'hide-scalar' ? kind.rule : undefined;
+  }
+
+  /** The reason of the first of these names that has one. */
+  reasonAmong(names: readonly string[]): Reason | undefined {
+    return this.reasonOf(names.find((name) => this.reasonOf(name)) ?? '');
   }
 
   /** What a short name found in text or in a list says about its value. */
@@ -123,7 +138,7 @@ export class Names {
     const ending = this.rowFor(spelling);
     const row =
       ending !== undefined && ending.onlyIf === undefined ? ending : (this.credentialInLastPart(name) ?? ending);
-    if (row === undefined) return this.holdsCredential(name, spelling) ? LIKELY_CREDENTIAL : undefined;
+    if (row === undefined) return this.heldCredential(name, spelling);
     // An id or a digest ends in a short term, such as `Pw`, by chance.
     if (ORDINARY_NAME.test(name) || (row.weak && isRandomName(lastPart(name)))) return undefined;
     if (row.onlyIn !== 'query-or-api-file') return row;
@@ -180,30 +195,31 @@ export class Names {
   }
 
   /** `password_for_replica`, `SecretToSign` and `API_KEY_ACME`: a credential's term, followed by its owner or use. */
-  private holdsCredential(name: string, { words }: Spelling): boolean {
+  private heldCredential(name: string, { words }: Spelling): NameKind | undefined {
     const isVariable = ENVIRONMENT_VARIABLE.test(name);
     const first = isVariable ? words.length - spell(lastPart(name)).words.length : 0;
     for (let end = words.length - 1; end > first && !isMetadata(words[end] as string); end--) {
       if (!isVariable && words[end] !== 'for' && !(words[end] === 'to' && words[end - 1] === 'secret')) continue;
       const row = this.rowFor(spell(words.slice(0, end).join(' ')));
-      if (row !== undefined && isCredential(row) && row.shape !== 'cookies') return true;
+      if (row !== undefined && isCredential(row) && row.shape !== 'cookies')
+        return { ...LIKELY_CREDENTIAL, rule: row.rule };
     }
-    return false;
+    return undefined;
   }
 
   /** Keys nested under a credential are secret too, unless they name metadata such as `type`. */
-  private inheritedVerdict(name: string): KeyVerdict {
-    if (STANDARD_KEY.test(name)) return 'scan';
+  private secretParent(name: string): NameKind | undefined {
+    if (STANDARD_KEY.test(name)) return undefined;
     const parts = name.split('.');
     let isFact = false;
     for (let end = parts.length - 1; end > 0 && end > parts.length - MOST_ANCESTORS; end--) {
       isFact ||= spell(parts[end] as string).words.some(isMetadata);
       const kind = this.kindOf(parts.slice(0, end).join('.').slice(-LONGEST_NAME));
       if (kind === ALLOWED) break;
-      if (kind === USERS_KEY) return 'hide';
-      if (kind !== undefined && !isFact && (kind.verdict === 'hide' || isCredential(kind))) return 'hide-scalar';
+      if (kind === USERS_KEY) return kind;
+      if (kind !== undefined && !isFact && (kind.verdict === 'hide' || isCredential(kind))) return kind;
     }
-    return 'scan';
+    return undefined;
   }
 }
 

@@ -1,4 +1,5 @@
 import { bindsSecret } from '../messages/sql.js';
+import type { Reason } from '../rule.js';
 import { holdsCommandSecret } from '../text/commands.js';
 import { isProseWord, looksChosen } from '../values/plausibility.js';
 import { isCredential } from './name-kind.js';
@@ -48,25 +49,28 @@ export class Pairs {
     private readonly readsCommands: boolean,
   ) {}
 
-  /** See `Redactor.namesNextItem`. */
-  namesNextItem(items: readonly unknown[], index: number): boolean {
+  /** Why the item after `index` is a secret. See `Redactor.markerAfter`. */
+  namesNextItem(items: readonly unknown[], index: number): Reason | undefined {
     try {
-      return index + 1 < items.length && this.isPair(items, index);
+      const name = items[index];
+      if (typeof name !== 'string' || index + 1 >= items.length) return undefined;
+      const next = items[index + 1];
+      // `[statement, values]` and `[program, args]`.
+      const bound = Array.isArray(next) && bindsSecret(this.names, name);
+      if (bound) return bound;
+      const isArgument = Array.isArray(next)
+        ? this.secretArguments(name, next).length > 0
+        : this.readsCommands && typeof next === 'string' && holdsCommandSecret(items, index + 1);
+      if (isArgument) return 'command-line';
+      const reason = this.namesValue(name);
+      return reason && this.isPair(items, index, name, next) ? reason : undefined;
     } catch {
       // An item's getter threw. The serializer reports that when it reads the item itself.
-      return false;
+      return undefined;
     }
   }
 
-  private isPair(items: readonly unknown[], index: number): boolean {
-    const name = items[index];
-    const next = items[index + 1];
-    if (typeof name !== 'string') return false;
-    // `[statement, values]` and `[program, args]`.
-    if (Array.isArray(next) && (bindsSecret(this.names, name) || this.secretArguments(name, next).length > 0))
-      return true;
-    if (this.readsCommands && typeof next === 'string' && holdsCommandSecret(items, index + 1)) return true;
-    if (!this.namesValue(name)) return false;
+  private isPair(items: readonly unknown[], index: number, name: string, next: unknown): boolean {
     // A secret that happens to read like a name, such as `test-api-key`, names nothing.
     const previous = index > 0 ? items[index - 1] : undefined;
     if (typeof previous === 'string' && name[0] !== '-' && index % 2 === 1 && this.namesValue(previous)) return false;
@@ -80,8 +84,9 @@ export class Pairs {
   }
 
   /** See `Redactor.namesValue`. */
-  namesValue(name: string): boolean {
-    return name.length <= LONGEST_NAME && this.mayBeName(name) && NAME.test(name) && this.names.isSensitive(name);
+  namesValue(name: string): Reason | undefined {
+    const isName = name.length <= LONGEST_NAME && this.mayBeName(name) && NAME.test(name);
+    return isName ? this.names.reasonOf(name) : undefined;
   }
 
   /** See `Redactor.secretArguments`. */

@@ -4,7 +4,7 @@ import type { Names } from './names.js';
 type ArgumentTest = (args: readonly string[], index: number, names: Names) => boolean;
 
 /** A key such as `refresh_token:42` is sensitive if any of its parts is. */
-const isSensitiveKey = (names: Names, key = ''): boolean => key.split(':', 8).some((part) => names.isSensitive(part));
+const isSensitiveKey = (names: Names, key = ''): boolean => names.reasonAmong(key.split(':', 8)) !== undefined;
 
 const followsName: ArgumentTest = (args, index, names) => isSensitiveKey(names, args[index - 1]);
 const followsAuth: ArgumentTest = (args, index) => /^auth2?$/i.test(args[index - 2] ?? '');

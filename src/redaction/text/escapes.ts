@@ -1,8 +1,8 @@
-import type { Span } from '../rule.js';
+import type { Finding } from '../rule.js';
 import { matchesAt } from './reading.js';
 
-/** How an escape begins, as triggers. */
-export const ESCAPE_TRIGGERS = `%0 %c0 %d0 %e0 \\" \\' \\/ \\n \\r \\t \\u0 \\x0 \x1b[ &quot; &apos; &lt; &amp; &#`;
+/** How an escape begins, or the reason in a marker, as triggers. */
+export const ESCAPE_TRIGGERS = `%0 %c0 %d0 %e0 \\" \\' \\/ \\n \\r \\t \\u0 \\x0 \x1b[ &quot; &apos; &lt; &amp; &# [redacted:`;
 
 const COLOUR = /\x1b\[[\d;]{0,32}[mK]/g;
 /** A percent escape, a backslash escape or an XML entity. */
@@ -23,11 +23,11 @@ const NAMED: Readonly<Record<string, string>> = {
   '&amp;': '&',
 };
 
-/** One character, or none for a colour. */
+/** One character, or none for a colour or a marker's reason. */
 function meaningOf(escaped: string): string {
   const named = NAMED[escaped];
   if (named !== undefined) return named;
-  if (escaped[0] === '\x1b') return '';
+  if (escaped[0] === '\x1b' || escaped[0] === ':') return '';
   if (escaped.length === 2) return escaped.slice(1);
   if (escaped[0] === '%') {
     const byte = Number.parseInt(escaped.slice(1), 16);
@@ -42,9 +42,9 @@ function meaningOf(escaped: string): string {
 export const unescaped = (text: string): string => text.replace(outerLayer(text), meaningOf);
 
 /** Where ordered, separate spans of `unescaped(text)` lie in `text`. Colours at their edges stay outside. */
-export function spansInSource(text: string, spans: readonly Span[]): Span[] {
+export function spansInSource(text: string, spans: readonly Finding[], layer = outerLayer(text)): Finding[] {
   if (spans.length === 0) return [];
-  const escapes = text.matchAll(outerLayer(text));
+  const escapes = text.matchAll(layer);
   let next = escapes.next().value;
   let shift = 0;
   const sourceOf = (position: number, isStart: boolean): number => {
@@ -56,7 +56,7 @@ export function spansInSource(text: string, spans: readonly Span[]): Span[] {
     }
     return position + shift;
   };
-  return spans.map(({ start, end }) => ({ start: sourceOf(start, true), end: sourceOf(end, false) }));
+  return spans.map(({ start, end, reason }) => ({ start: sourceOf(start, true), end: sourceOf(end, false), reason }));
 }
 
 const ESCAPE_TAIL = /(?<=\\)(?:[nrt]|u00|x1b)|(?<=%)[\da-fA-F]{2}|(?<=(?:\x1b|\\u001b|\\x1b)\[[\d;]{0,32})\d{0,3}m/iy;

@@ -1,33 +1,35 @@
-import { REDACTED } from '../redactor.js';
-import type { Span } from '../rule.js';
+import { isMarker } from '../markers.js';
+import { REDACTED, type Redactor } from '../redactor.js';
+import type { Finding } from '../rule.js';
 
 /** The spans in order, with those that touch or overlap made one. */
-export function merged(spans: readonly Span[]): readonly Span[] {
+export function merged(spans: readonly Finding[]): readonly Finding[] {
   if (spans.length < 2) return spans;
-  const result: Span[] = [];
+  const result: Finding[] = [];
   for (const span of spans.toSorted((one, other) => one.start - other.start)) {
     const last = result.at(-1);
     if (last === undefined || span.start > last.end) result.push(span);
-    else if (span.end > last.end) result[result.length - 1] = { start: last.start, end: span.end };
+    else if (span.end > last.end) result[result.length - 1] = { ...last, end: span.end };
   }
   return result;
 }
 
-/** The text with the marker in place of each span. */
-export function hidden(text: string, spans: readonly Span[]): string {
+/** The text with a marker in place of each span. One that is there already keeps its reason. */
+export function hidden(text: string, spans: readonly Finding[], marker: Redactor['marker']): string {
   if (spans.length === 0) return text;
   let result = '';
   let from = 0;
-  for (const { start, end } of merged(spans)) {
-    result += text.slice(from, start) + REDACTED;
+  for (const { start, end, reason } of merged(spans)) {
+    if (text[start] === '[' && isMarker(text.slice(start, end))) continue;
+    result += text.slice(from, start) + marker(reason);
     from = end;
   }
   return result + text.slice(from);
 }
 
 /** What the user's global patterns match. A match never splits a marker, and one inside a marker is none. */
-export function patternSpans(text: string, patterns: readonly RegExp[]): Span[] {
-  const spans: Span[] = [];
+export function patternSpans(text: string, patterns: readonly RegExp[]): Finding[] {
+  const spans: Finding[] = [];
   for (const pattern of patterns) {
     pattern.lastIndex = 0;
     // Far cheaper than `matchAll`, which copies the pattern, for the many texts that hold no match.
@@ -38,7 +40,8 @@ export function patternSpans(text: string, patterns: readonly RegExp[]): Span[] 
       const first = markerOver(text, index);
       const last = markerOver(text, index + match.length - 1);
       if (first !== undefined && first === last) continue;
-      spans.push({ start: first ?? index, end: last === undefined ? index + match.length : last + REDACTED.length });
+      const end = last === undefined ? index + match.length : last + REDACTED.length;
+      spans.push({ start: first ?? index, end, reason: 'patterns' });
     }
   }
   return spans;

@@ -1,6 +1,7 @@
 import type { KnownValues } from '../known/known-values.js';
-import { REDACTED } from '../redactor.js';
-import type { Span } from '../rule.js';
+import { REASON_IN_MARKER, withoutReasons } from '../markers.js';
+import { REDACTED, type Redactor } from '../redactor.js';
+import type { Finding } from '../rule.js';
 import { spansInSource, unescaped } from './escapes.js';
 import { matchesAt } from './reading.js';
 import { NOTHING, type Scan, type Scanner } from './scanner.js';
@@ -20,6 +21,7 @@ export class TextRedaction {
     private readonly scanner: Scanner,
     private readonly patterns: readonly RegExp[],
     private readonly known: KnownValues,
+    private readonly marker: Redactor['marker'],
   ) {}
 
   /** See `Redactor.isInert`. */
@@ -45,11 +47,11 @@ export class TextRedaction {
     let current = text;
     for (let pass = 0; pass < MOST_PASSES; pass++) {
       const scan = pass === 0 ? firstScan : this.scan(current);
-      let next = hidden(current, scan.spans);
+      let next = hidden(current, scan.spans, this.marker);
       if (this.patterns.length === 0 && isFinal(current, scan)) return next;
       for (let layers = 1, deeper = scan.escaped; deeper && layers <= MOST_LAYERS; layers++) {
         const under = this.scanUnder(next, layers);
-        next = hidden(next, under.spans);
+        next = hidden(next, under.spans, this.marker);
         deeper = under.escaped;
       }
       if (next === current) return current;
@@ -61,13 +63,13 @@ export class TextRedaction {
   /** The first `keep` characters of a longer text, redacted. */
   private head(text: string, keep: number): string {
     const read = text.slice(0, keep + READ_PAST_CUT + this.known.longest);
-    const crossing: Span[] = [];
+    const crossing: Finding[] = [];
     for (let layers = 0, deeper = true; deeper && layers <= MOST_LAYERS; layers++) {
       const { spans, escaped } = this.scanUnder(read, layers);
       for (const span of spans) if (span.start < keep && span.end >= keep) crossing.push(span);
       deeper = escaped;
     }
-    return this.whole(hidden(read.slice(0, keep), crossing));
+    return this.whole(hidden(read.slice(0, keep), crossing, this.marker));
   }
 
   private scanUnder(text: string, layers: number): Scan {
@@ -78,7 +80,16 @@ export class TextRedaction {
     return { ...scan, spans: spansInSource(text, merged(scan.spans)) };
   }
 
+  /** Markers are read without their reasons, so that `explain` changes nothing but the markers. */
   private scan(text: string): Scan {
+    const first = this.scanAsWritten(text);
+    const plain = first === NOTHING ? text : withoutReasons(text);
+    if (plain.length === text.length) return first;
+    const scan = this.scanAsWritten(plain);
+    return { ...scan, spans: spansInSource(text, merged(scan.spans), REASON_IN_MARKER) };
+  }
+
+  private scanAsWritten(text: string): Scan {
     const scan = this.scanner.scan(text);
     const known = this.known.find(text);
     if (this.patterns.length === 0 && known === undefined) return scan;
@@ -87,12 +98,12 @@ export class TextRedaction {
     return more.length === 0 ? scan : { ...scan, places: Infinity, spans: scan.spans.concat(more) };
   }
 
-  private matches(text: string): Span[] {
+  private matches(text: string): Finding[] {
     try {
       return patternSpans(text, this.patterns);
     } catch {
       // A pattern ran out of stack, so nothing of this text is known to be safe.
-      return [{ start: 0, end: text.length }];
+      return [{ start: 0, end: text.length, reason: 'patterns' }];
     }
   }
 }

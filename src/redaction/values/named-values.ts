@@ -22,7 +22,9 @@ export function namedValueFinder(names: Names): Finder {
       for (const { gap, read } of SYNTAXES) {
         const at = matchEnd(gap, text, name.end);
         const span = at < 0 || !fitsPlace(text, name, at) ? undefined : read(text, name, at, names);
-        if (span !== undefined) return name.kind.verdict === 'allow' ? { ...span, exempt: true } : span;
+        if (span === undefined) continue;
+        const isExempt = span.exempt || name.kind.verdict === 'allow';
+        return isExempt ? { ...span, exempt: true } : { start: span.start, end: span.end, reason: name.kind.rule };
       }
       return undefined;
     },

@@ -1,3 +1,4 @@
+import { withoutReasons } from '../markers.js';
 import { isCommonWord } from '../names/vocabulary.js';
 import type { Span } from '../rule.js';
 
@@ -25,7 +26,12 @@ export function isStandIn(value: string): boolean {
   if (isReference(value)) return true;
   if (value.length > LONGEST_STAND_IN) return false;
   if ((value[0] === '$' || value[0] === ':') && NAMED_VARIABLE.test(value)) return true;
-  return value === '' || (value[0] === '[' && OUR_MARK.test(value)) || STAND_IN.test(value) || FILE_PATH.test(value);
+  return (
+    value === '' ||
+    (value[0] === '[' && OUR_MARK.test(withoutReasons(value))) ||
+    STAND_IN.test(value) ||
+    FILE_PATH.test(value)
+  );
 }
 
 /** The span, unless what it holds only stands where a secret would. */
