@@ -6,6 +6,7 @@ export { jsonFormatter } from './formatters/json.js';
 export { type PrettyFormatterOptions, prettyFormatter } from './formatters/pretty/formatter.js';
 export * from './library/index.js';
 export { captureConsole } from './logging/console/capture.js';
+export { currentContext } from './logging/context/current-context.js';
 export { type ContextOptions, type TraceParent, withContext, withTrace } from './logging/context/with-context.js';
 export { createLogging } from './logging/create-logging.js';
 export type { LevelPolicy, Logging, LoggingStats } from './logging/handle.js';

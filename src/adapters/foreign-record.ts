@@ -5,7 +5,7 @@ import { isReadableError, read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
 import { activeSpan } from '../logging/context/active-span.js';
 import { traceIdsOf } from '../logging/context/trace-ids.js';
-import { withOrigin } from '../logging/context/with-context.js';
+import { withOrigin, withStacks } from '../logging/context/with-context.js';
 import { logPrintf } from '../logging/printf-call.js';
 import { type Draft, SCOPE } from '../mapping/draft.js';
 import { takeException } from '../mapping/exceptions.js';
@@ -96,5 +96,6 @@ export function logForeign(logger: Logger, format: JsonFormat, record: ForeignRe
   const span = activeSpan();
   const traceFlags = typeof fields.trace_flags === 'string' ? Number.parseInt(fields.trace_flags, 16) : undefined;
   const trace = spanId && spanId !== span?.spanId ? traceIdsOf({ traceId, spanId, traceFlags }) : span;
-  withOrigin({ time: record.time, trace }, () => logPrintf(scoped, record.severity, [template, ...values], attributes));
+  const log = (): void => logPrintf(scoped, record.severity, [template, ...values], attributes);
+  withOrigin({ time: record.time, trace }, () => withStacks(log));
 }

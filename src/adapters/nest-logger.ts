@@ -3,6 +3,7 @@ import { attempt } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
 import { DEBUG, ERROR, FATAL, INFO, TRACE, WARN } from '../library/severity.js';
 import { currentRequest } from '../logging/context/frames.js';
+import { withStacks } from '../logging/context/with-context.js';
 import { checkLogger } from '../logging/logger-check.js';
 import { logPrintf } from '../logging/printf-call.js';
 import { exceptionAttributes } from '../mapping/exceptions.js';
@@ -81,7 +82,7 @@ export function nestLogger(logger: Logger): NestLogger {
     if (!isUnhandled && !(isOn && target.enabled(severity))) return;
     const [error, values] = splitError(given);
     if ((isUnhandled && isLeftToRequest(error ?? given[0])) || !isOn) return;
-    logPrintf(target, severity, values.map(messageOf), error && { error });
+    withStacks(() => logPrintf(target, severity, values.map(messageOf), error && { error }));
   };
   const method =
     (severity: number) =>

@@ -4,6 +4,7 @@ import { isReadableError, read, readKeys, unreadable } from '../internal/safe-re
 import { attempt } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
 import { DEBUG, ERROR, FATAL, INFO, severityNumberOf, TRACE, WARN } from '../library/severity.js';
+import { withStacks } from '../logging/context/with-context.js';
 import { flushSinksOf } from '../logging/logger.js';
 import { checkLogger } from '../logging/logger-check.js';
 import { logPrintf } from '../logging/printf-call.js';
@@ -222,7 +223,7 @@ export class PinoShape extends EventEmitter {
     let [message, ...rest] = values;
     if (message === undefined && typeof fields.msg === 'string') [message, fields.msg] = [fields.msg, undefined];
     if (typeof message === 'string') message = (this.msgPrefix ?? '') + message;
-    logPrintf(this.logger, severity, message === undefined ? rest : [message, ...rest], fields);
+    withStacks(() => logPrintf(this.logger, severity, message === undefined ? rest : [message, ...rest], fields));
   }
 
   private isEnabled(severity: number): boolean {

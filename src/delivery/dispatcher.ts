@@ -47,7 +47,7 @@ export class Dispatcher {
   }
 
   /** Gives a record to each sink whose level it reaches. One that has lost stacks gets it from `encodeAgain`. */
-  deliver(entry: Entry, encodeAgain?: (writtenStacks: WeakSet<object>) => Entry): void {
+  deliver(entry: Entry, encodeAgain?: (writtenStacks: WeakMap<object, number>) => Entry): void {
     for (const sink of this.sinks) {
       if (entry.severityNumber < sink.threshold) continue;
       sink.write(encodeAgain && sink.writtenStacks ? encodeAgain(sink.writtenStacks) : entry);
@@ -73,7 +73,7 @@ export class Dispatcher {
   private manage(sink: Sink, name: string, threshold: number): ManagedSink {
     const managed: ManagedSink = new ManagedSink(sink, name, threshold, {
       lost: ({ severityNumber }) => {
-        if (severityNumber >= ERROR) managed.writtenStacks = new WeakSet();
+        if (severityNumber >= ERROR) managed.writtenStacks = new WeakMap();
         this.watchExit();
       },
       failed: (error) => this.report(error, name),

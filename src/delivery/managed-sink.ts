@@ -26,7 +26,7 @@ const MOST_DEFERRED = 256;
 export class ManagedSink {
   isClosed = false;
   /** Set when the sink loses a record that may have held a stack: the errors whose stacks it has been given since. */
-  writtenStacks: WeakSet<object> | undefined = undefined;
+  writtenStacks: WeakMap<object, number> | undefined = undefined;
   readonly tracker: LossTracker;
   readonly driver: Partial<SinkDriver>;
   readonly guard = new ReentryGuard(MAX_DEPTH, 'sink');

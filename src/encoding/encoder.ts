@@ -1,4 +1,4 @@
-import { HIGHEST } from '../library/severity.js';
+import { ERROR, HIGHEST } from '../library/severity.js';
 import type { TraceIds } from '../record/record.js';
 import { severityTextOf } from '../record/severity-mapper.js';
 import { timestampWriter } from '../record/timestamp.js';
@@ -6,6 +6,7 @@ import type { Redactor } from '../redaction/redactor.js';
 import { AttributeSerializer } from './attribute-serializer.js';
 import { CleanStringCache } from './clean-string-cache.js';
 import { type EncodedAttributes, mergeEncoded, NO_ATTRIBUTES, tidy } from './encoded-attributes.js';
+import type { WrittenStacks } from './errors.js';
 import { JSON_STRING, jsonText } from './json-text.js';
 import { KeyCache } from './keys.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
@@ -43,13 +44,13 @@ export interface RecordParts {
   readonly attributes: unknown;
 }
 
-function newRules(redactor: Redactor, limits: Limits, written: WeakSet<object>): SerializerRules {
+function newRules(redactor: Redactor, limits: Limits, stackLevel: number, written: WrittenStacks): SerializerRules {
   const caches = {
     keys: new KeyCache(redactor),
     cleanStrings: new CleanStringCache(),
     stacks: new StackCache(redactor),
   };
-  return { redactor, limits, ...caches, written };
+  return { redactor, limits, stackLevel, ...caches, written };
 }
 
 /**
@@ -70,8 +71,9 @@ export class Encoder {
   constructor(
     private readonly redactor: Redactor,
     limits: Limits,
+    stackLevel = ERROR,
   ) {
-    this.cached = newRules(redactor, limits, new WeakSet());
+    this.cached = newRules(redactor, limits, stackLevel, new WeakMap());
     this.version = redactor.version;
   }
 
@@ -79,7 +81,7 @@ export class Encoder {
   private get rules(): SerializerRules {
     if (this.version !== this.redactor.version) {
       this.version = this.redactor.version;
-      this.cached = newRules(this.redactor, this.cached.limits, this.cached.written);
+      this.cached = newRules(this.redactor, this.cached.limits, this.cached.stackLevel, this.cached.written);
     }
     return this.cached;
   }
@@ -192,7 +194,7 @@ export class Encoder {
   }
 
   /** Calls `encode` with `written` as the errors whose stacks count as written. */
-  withWritten<Result>(written: WeakSet<object>, encode: () => Result): Result {
+  withWritten<Result>(written: WrittenStacks, encode: () => Result): Result {
     const usual = this.rules.written;
     this.rules.written = written;
     try {

@@ -5,7 +5,8 @@ import {
   ATTR_EXCEPTION_TYPE,
 } from '@opentelemetry/semantic-conventions';
 import { isReadableError, read, readProperties } from '../internal/safe-read.js';
-import { ERROR, FATAL } from '../library/severity.js';
+import { ERROR, FATAL, TRACE } from '../library/severity.js';
+import { ambient } from '../record/ambient.js';
 import { Excerpt } from './objects.js';
 import { TRUNCATED } from './strings.js';
 
@@ -14,11 +15,15 @@ const DESCRIBED = new Set(['name', 'message', 'stack', 'cause']);
 /** A message longer than this is left out of the stack, where it would push the frames past the string limit. */
 const LONGEST_MESSAGE_IN_STACK = 4096;
 
+/** The errors whose stack has been written, each with the severity of that record. */
+export type WrittenStacks = WeakMap<object, number>;
+
 /** What describing an error needs to know about the record that it goes into. */
 export interface ErrorPolicy {
+  /** 0 for attributes that serve many records. */
   readonly severity: number;
-  /** The errors whose stack has been written. */
-  readonly written: WeakSet<object>;
+  readonly stackLevel: number;
+  readonly written: WrittenStacks;
   /** The most causes, and the most fields, to read. */
   readonly items: number;
   keysOf(source: object): readonly string[];
@@ -37,13 +42,13 @@ export interface ErrorDescription {
   readonly repeated: true | undefined;
 }
 
-/** Describes an error and its chain. Stacks are given at ERROR and above, once for each error below FATAL (§4.7). */
+/** Describes an error and its chain. Stacks are given from `stackLevel` up, and are not repeated (§4.7). */
 export function describeError(error: Error, policy: ErrorPolicy): ErrorDescription {
   const { chain, complete } = chainOf(error, policy.items);
   const causes: unknown[] = chain.map(describeCause);
   for (const cause of chain) policy.visitCause(cause);
   if (!complete) causes.push(TRUNCATED);
-  const withStack = policy.severity >= ERROR;
+  const withStack = policy.severity >= (ambient.keepsStacks ? TRACE : policy.stackLevel);
   const repeated = withStack && wasWritten(error, policy);
   return {
     type: typeOf(error),
@@ -135,8 +140,9 @@ function describeCause(cause: unknown): object {
   return { type: 'object', message: typeof message === 'string' ? message : '', fields: cause };
 }
 
-function wasWritten(error: Error, policy: ErrorPolicy): boolean {
-  return policy.severity < FATAL && policy.written.has(error);
+/** A stack in a lesser record below ERROR does not count, since a sink's level or a query may leave that record out. */
+function wasWritten(error: Error, { severity, written }: ErrorPolicy): boolean {
+  return severity < FATAL && (written.get(error) ?? 0) >= Math.min(severity, ERROR);
 }
 
 function stacksOf(error: Error, chain: readonly unknown[], policy: ErrorPolicy): string | undefined {
@@ -152,7 +158,7 @@ function stacksOf(error: Error, chain: readonly unknown[], policy: ErrorPolicy):
 function takeStack(error: Error, policy: ErrorPolicy): string | undefined {
   const stack = read(error, 'stack');
   if (typeof stack !== 'string') return undefined;
-  policy.written.add(error);
+  policy.written.set(error, policy.severity);
   const message = read(error, 'message');
   const isLong = typeof message === 'string' && message.length > LONGEST_MESSAGE_IN_STACK;
   return isLong ? stack.replace(message, TRUNCATED) : stack;

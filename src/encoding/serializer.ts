@@ -6,7 +6,7 @@ import type { KeyVerdict, Redactor } from '../redaction/redactor.js';
 import { extraBytesOf, NEEDS_ESCAPES, PLAIN, type Traits, UNMEASURED } from '../redaction/text/traits.js';
 import { type CleanStringCache, LONGEST_CACHED_STRING } from './clean-string-cache.js';
 import { ErrorSecrets } from './error-secrets.js';
-import { describeError, type ErrorDescription } from './errors.js';
+import { describeError, type ErrorDescription, type WrittenStacks } from './errors.js';
 import { type Key, type KeyCache, withFreeName } from './keys.js';
 import type { Limits } from './limits.js';
 import { leadingNumbers, numberJson, SHORT_NUMBER_BYTES } from './numbers.js';
@@ -37,8 +37,8 @@ export interface SerializerRules {
   readonly cleanStrings: CleanStringCache;
   readonly stacks: StackCache;
   readonly limits: Limits;
-  /** The errors whose stack has been written. */
-  written: WeakSet<object>;
+  readonly stackLevel: number;
+  written: WrittenStacks;
 }
 
 /**
@@ -127,6 +127,7 @@ export class Serializer {
   protected describe(error: Error): ErrorDescription {
     const description = describeError(error, {
       severity: this.severity,
+      stackLevel: this.rules.stackLevel,
       written: this.rules.written,
       items: this.rules.limits.items,
       keysOf: (source) => this.keysOf(source),

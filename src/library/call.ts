@@ -4,8 +4,9 @@ import { severityOfCall, WARN } from './severity.js';
 /** A call's arguments sorted out: its body, its attributes object, and attributes made of whatever else it had. */
 export type Call = [body: string, attributes: object | undefined, extras: Attributes];
 
-/** The levels of winston and syslog that are not ours too. Any other word is a message. */
-const OTHER_LEVELS = /^(silly|verbose|http|notice|crit(ical)?|alert|emerg(ency)?)$/i;
+/** Other loggers' levels that are not ours too. */
+const OTHER_LEVELS =
+  /^(silly|verbose|http|fine(r|st)?|informational|notice|err|severe|crit(ical)?|alert|emerg(ency)?|panic)$/i;
 
 /** Runs code that is not ours, for a log call, which must not throw. */
 export function attempt<Result>(run: () => Result): Result | undefined {
@@ -66,11 +67,13 @@ export function readCall(severity: number, given: readonly unknown[]): Call {
 
 /**
  * The severity and the arguments of a `log` call that starts with no severity: winston's `log({ level, message })`,
- * `log('text')` as on the console, or `log('verbose', 'text')` with another logger's level.
+ * `log('text')` as on the console, or `log('verbose', 'text')` with another logger's level. Any other word is a
+ * level only in the full form, before a body and attributes.
  */
 export function readLogCall(first: unknown, rest: readonly unknown[]): [severity: number, ...given: unknown[]] {
   const level = attempt(() => (first as Attributes | undefined)?.level);
-  const isLevelName = typeof first === 'string' && OTHER_LEVELS.test(first);
+  const isFullForm = typeof rest[0] === 'string' && typeof rest[1] === 'object';
+  const isLevelName = typeof first === 'string' && (isFullForm ? /^\w+$/ : OTHER_LEVELS).test(first);
   return [severityOfCall(typeof level === 'string' && level), ...(isLevelName ? [...rest, first] : [first, ...rest])];
 }
 

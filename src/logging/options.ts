@@ -1,15 +1,17 @@
-import type { Sink } from '../delivery/sink.js';
+import type { Level, Sink } from '../delivery/sink.js';
 import { type Limits, resolveLimits } from '../encoding/limits.js';
 import { blissFormatter } from '../formatters/bliss/formatter.js';
 import { prettyFormatter } from '../formatters/pretty/formatter.js';
 import { checkChoice, checkOptions, checkType } from '../internal/option-checks.js';
 import type { Attributes } from '../library/logger.js';
-import { DEBUG, DONE, INFO } from '../library/severity.js';
+import { DEBUG, DONE, ERROR, INFO, TRACE } from '../library/severity.js';
 import type { TraceIds } from '../record/record.js';
 import { detectResource, ENVIRONMENT, type ResourceOptions, readVariable, type Variables } from '../record/resource.js';
+import { thresholdOf } from '../record/severity-mapper.js';
 import { createRedactor, type RedactOptions } from '../redaction/create-redactor.js';
 import type { Redactor } from '../redaction/redactor.js';
 import { stderrSink, stdoutSink } from '../sinks/descriptor/stdio.js';
+import { scheduledJobId } from './context/current-context.js';
 import { parseTraceparent } from './context/trace-ids.js';
 import type { LevelPolicy } from './handle.js';
 import { type Policy, parsePolicy } from './level-policy.js';
@@ -29,6 +31,8 @@ type Warning = readonly [event: string, body: string];
 export interface LoggingOptions extends ResourceOptions {
   /** Default: `debug` in dev, development and test; elsewhere `info`, or 12 for Bliss. `LOG_LEVEL` wins over it. */
   readonly level?: LevelPolicy | undefined;
+  /** The lowest level at which an error's stack is written. Default: `error`, or `trace` if the default sink is pretty. */
+  readonly stackLevel?: Level | undefined;
   /** For the default sink: `json` or `pretty` to stdout, or `bliss` to stderr. `LOG_FORMAT` wins over it. */
   readonly format?: Format | undefined;
   /** In place of the default sink. */
@@ -52,6 +56,7 @@ export interface Settings
   extends Pick<LoggingOptions, 'throttle' | 'captureCrashes' | 'debugOnError' | 'onError' | 'clock'> {
   readonly resource: Attributes;
   readonly policy: Policy;
+  readonly stackLevel: number;
   readonly sinks: readonly Sink[];
   readonly redactor: Redactor;
   readonly limits: Limits;
@@ -67,6 +72,7 @@ const OPTIONS: readonly (keyof LoggingOptions)[] = [
   'environment',
   'resource',
   'level',
+  'stackLevel',
   'format',
   'sinks',
   'redact',
@@ -106,14 +112,16 @@ export function resolveOptions(options: LoggingOptions, variables: Variables): S
     : overridden(codeFormat, 'LOG_FORMAT', (text) => parseFormat(text.toLowerCase()));
   const base = defaultLevel(resource[ENVIRONMENT], format);
   const codePolicy = parsePolicy(options.level ?? base, base);
+  const isPretty = !options.sinks && format === 'pretty';
   return {
     ...options,
     resource,
     policy: overridden(codePolicy, 'LOG_LEVEL', (text) => parsePolicy(text, codePolicy.base)),
+    stackLevel: thresholdOf(options.stackLevel ?? (isPretty ? TRACE : ERROR), 'stackLevel'),
     redactor: createRedactor(options.redact, variables),
     limits: resolveLimits(options.limits),
     sinks: options.sinks ?? [DEFAULT_SINKS[format]()],
-    jobId: readVariable(variables, 'SLURM_JOB_ID') ?? readVariable(variables, 'PBS_JOBID'),
+    jobId: scheduledJobId(variables),
     trace: overridden(undefined, 'TRACEPARENT', traceIn),
     warnings,
   };

@@ -4,17 +4,18 @@ import { ReentryGuard } from '../delivery/reentry-guard.js';
 import { createDecoder, type Decoder } from '../encoding/decoder.js';
 import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { type EncodedResource, Encoder } from '../encoding/encoder.js';
+import type { WrittenStacks } from '../encoding/errors.js';
 import { read } from '../internal/safe-read.js';
 import type { Attributes } from '../library/logger.js';
 import { DEBUG, ERROR, FATAL, INFO } from '../library/severity.js';
-import { ambient, type ContextFrame, type UnitOfWork } from '../record/ambient.js';
+import { ambient, type UnitOfWork } from '../record/ambient.js';
 import type { LogValues, SeverityText, TraceIds } from '../record/record.js';
 import { SEVERITY_TEXTS, SILENT } from '../record/severity-mapper.js';
 import { isRecordTime } from '../record/timestamp.js';
 import type { Redactor } from '../redaction/redactor.js';
-import { activeSpan } from './context/active-span.js';
 import { ContextEncoder } from './context/context-encoder.js';
-import { requestFrameOf, unitOf } from './context/frames.js';
+import { traceOf } from './context/current-context.js';
+import { unitOf } from './context/frames.js';
 import { HeldRecords } from './held-records.js';
 import { type Policy, thresholdIn } from './level-policy.js';
 import type { Settings } from './options.js';
@@ -62,7 +63,7 @@ export class Pipeline {
     this.redactor = settings.redactor;
     this.clock = settings.clock;
     this.processTrace = settings.trace;
-    this.encoder = new Encoder(settings.redactor, settings.limits);
+    this.encoder = new Encoder(settings.redactor, settings.limits, settings.stackLevel);
     this.givenResource = settings.resource;
     this.encodedResource = this.encoder.resource(settings.resource);
     this.decoder = createDecoder(this.encodedResource);
@@ -194,7 +195,7 @@ export class Pipeline {
     const brought = ambient.origin?.time;
     const time = isRecordTime(brought) ? brought : clockTime;
     const frame = ambient.frames.getStore();
-    const ids = this.traceOf(frame);
+    const ids = traceOf(frame, this.processTrace);
     const readable = guard.admits();
     const context = frame && readable ? this.contexts.attributesOf(frame, baseAttributes) : baseAttributes;
     guard.enter();
@@ -221,17 +222,10 @@ export class Pipeline {
     return { text, isAscii: this.encoder.madeAscii, severityNumber, time, clockTime, traceFlags, gapLost: undefined };
   }
 
-  private deliver(entry: Entry, encodeAgain?: (written: WeakSet<object>) => Entry): void {
+  private deliver(entry: Entry, encodeAgain?: (written: WrittenStacks) => Entry): void {
     (this.counts[(entry.severityNumber - 1) >> 2] as number)++;
     this.dispatcher.deliver(entry, encodeAgain);
     if (entry.severityNumber >= FATAL) void this.dispatcher.flush();
-  }
-
-  private traceOf(frame: ContextFrame | undefined): TraceIds | undefined {
-    const span = ambient.origin === undefined ? activeSpan() : ambient.origin.trace;
-    const trace = frame?.trace;
-    if (span !== undefined) return span.spanId === trace?.outerSpanId ? trace : span;
-    return trace ?? (this.processTrace && !requestFrameOf(frame) ? this.processTrace : undefined);
   }
 
   private clockTime(): number {

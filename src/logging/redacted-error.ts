@@ -2,6 +2,7 @@ import { NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import type { ErrorDescription } from '../encoding/errors.js';
 import { isReadableError, read } from '../internal/safe-read.js';
 import { FATAL } from '../library/severity.js';
+import { withStacks } from './context/with-context.js';
 import type { Pipeline } from './pipeline.js';
 
 /** The classes that keep their identity on the way from a worker to its parent. */
@@ -10,7 +11,8 @@ const MOST_CAUSES = 8;
 
 /** A redacted copy of what was thrown. The copy of an Error is an Error, with its name, code, fields, stack and cause. */
 export function redactedError(pipeline: Pipeline, thrown: unknown, depth = 0): unknown {
-  const { copy } = JSON.parse(`{${pipeline.encode(NO_ATTRIBUTES, { copy: thrown }, FATAL).json}}`);
+  const { json } = withStacks(() => pipeline.encode(NO_ATTRIBUTES, { copy: thrown }, FATAL));
+  const { copy } = JSON.parse(`{${json}}`);
   if (!isReadableError(thrown)) return copy;
   const { type, code, message, fields, stacktrace } = copy as ErrorDescription;
   const cause = depth < MOST_CAUSES ? read(thrown, 'cause') : undefined;

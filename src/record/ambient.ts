@@ -39,6 +39,8 @@ export interface Origin {
 interface Ambient {
   readonly frames: AsyncLocalStorage<ContextFrame | undefined>;
   origin: Origin | undefined;
+  /** Set while an adapter logs: errors then have their stacks at any level. */
+  keepsStacks?: boolean | undefined;
   /** How many calls of an application's own sink are on the stack. */
   sinkCalls: number;
   /** How many requests have yet to write their record. */
@@ -51,6 +53,7 @@ interface Ambient {
 export const ambient: Ambient = sharedGlobal(CONTEXT, () => ({
   frames: new AsyncLocalStorage(),
   origin: undefined,
+  keepsStacks: false,
   sinkCalls: 0,
   openRequests: 0,
 }));

@@ -9,6 +9,7 @@ const OPTIONS = [
   'environment',
   'resource',
   'level',
+  'stackLevel',
   'redact',
   'limits',
   'throttle',

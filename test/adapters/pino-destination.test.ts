@@ -91,13 +91,13 @@ test.each([
 test.each([
   ['whole', {}],
   ['in part', { redact: ['err.account'] }],
-])('the stack of an error that pino writes %s is given at ERROR and above, once', (_name, options) => {
+])('the stack of an error that pino writes %s is given at any level, and once at ERROR', (_name, options) => {
   const { log, records } = made(options);
   const err = Object.assign(new Error('Gone'), { code: 'E_GONE', account: 'a-1' });
   for (const level of ['warn', 'error', 'error', 'fatal']) log[level]({ err }, 'Failed');
   log.error({ err: new Error('Gone') }, 'Another');
   const stacks = records.map(({ attributes }) => 'exception.stacktrace' in attributes);
-  expect(stacks).toEqual([false, true, false, true, true]);
+  expect(stacks).toEqual([true, true, false, true, true]);
   expect(records[2].attributes).toMatchObject({ 'error.type': 'E_GONE', 'exception.repeated': true });
 });
 

@@ -18,11 +18,12 @@ export function checked(options = {}) {
   return { ...captured, said };
 }
 
-/** The attributes of an error with no code, and no stack. */
+/** The attributes of an error with no code. */
 export const exception = (type, message) => ({
   'error.type': type,
   'exception.type': type,
   'exception.message': message,
+  'exception.stacktrace': expect.stringContaining(`${message}\n    at `),
 });
 
 /** A sink whose flush takes a while, and the number of flushes that it has finished. */

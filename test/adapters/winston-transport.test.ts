@@ -80,18 +80,19 @@ test.each(Object.entries(ERROR_CALLS))('an error that is logged %s gives excepti
 });
 
 test.each([['alone'], ['after a message'], ['as a field']])(
-  'the stack of an error %s is given at ERROR, once',
+  'the stack of an error %s is given at any level, and once at ERROR',
   (name) => {
     const { log, records } = made({ defaultMeta: { service: 'billing' } });
     const error = Object.assign(new Error('Gone', { cause: new Error('inner') }), { code: 'E_GONE' });
     ERROR_CALLS[name]({ error: (...values) => log.warn(...values) }, error);
     ERROR_CALLS[name](log, error);
     ERROR_CALLS[name](log, error);
-    expect(records.map(({ attributes }) => 'exception.stacktrace' in attributes)).toEqual([false, true, false]);
+    expect(records.map(({ attributes }) => 'exception.stacktrace' in attributes)).toEqual([true, true, false]);
     expect(records[2].attributes).toEqual({
       ...exception('Error', 'Gone'),
       service: 'billing',
       'error.type': 'E_GONE',
+      'exception.stacktrace': undefined,
       'exception.repeated': true,
       'exception.causes': [{ type: 'Error', message: 'inner' }],
     });

@@ -3,7 +3,7 @@ import { trace } from '@opentelemetry/api';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { describe, expect, test } from 'vitest';
 import { addRequestAttributes } from '../../src/http/index.js';
-import { withContext, withTrace } from '../../src/index.js';
+import { currentContext, withContext, withTrace } from '../../src/index.js';
 import { endRequest, requestFrame } from '../../src/logging/context/frames.js';
 import { ambient } from '../../src/record/ambient.js';
 import { capture } from '../support/capture.js';
@@ -288,5 +288,59 @@ describe('debugOnError', () => {
       ['Of 0', 'Failed'],
       ['Of 1', 'Failed'],
     ]);
+  });
+});
+
+describe('currentContext', () => {
+  const EMPTY = { attributes: {}, traceparent: undefined };
+
+  test('it is empty outside any context, and in one that starts clean', () => {
+    expect(currentContext()).toEqual(EMPTY);
+    expect(withTrace(IDS, () => inRequest(() => withContext({}, currentContext, { inherit: false })))).toEqual(EMPTY);
+  });
+
+  test('entered again, it gives a record the same attributes and ids', () => {
+    const { logger, records } = capture();
+    const given = { 'job.id': 'j1', step: 2, at: new Date(0), size: 2n, tags: new Set(['a']), password: 'hunter2' };
+    const context = withTrace(TRACEPARENT.replace(/01$/, '00'), () =>
+      inRequest(() => {
+        addRequestAttributes({ 'user.id': 'u1', step: 1 });
+        return withContext(given, () => logger.info('Here') ?? currentContext());
+      }),
+    );
+    expect(context).toMatchObject({ attributes: { 'request.id': 'r1', 'user.id': 'u1', 'job.id': 'j1', step: 2 } });
+    expect(context.traceparent).toBe(TRACEPARENT.replace(/01$/, '00'));
+    const { attributes, traceparent } = JSON.parse(JSON.stringify(context));
+    withContext(attributes, () => withTrace(traceparent, () => logger.info('There')));
+    expect(records[1]).toMatchObject({ ...IDS, attributes: records[0].attributes });
+  });
+
+  test('it is a copy, whatever the values are', () => {
+    const user = { roles: ['a', undefined], greet() {} };
+    user.self = user;
+    const hostile = Object.defineProperty({}, 'bad', { enumerable: true, get: () => JSON.parse('') });
+    withContext({ user, hostile, error: new TypeError('Bad') }, () => {
+      currentContext().attributes.user.roles.push('b');
+      expect(currentContext().attributes).toStrictEqual({
+        user: { roles: ['a', null], self: '[circular]' },
+        hostile: { bad: expect.stringContaining('unreadable') },
+        error: { name: 'TypeError', message: 'Bad' },
+      });
+    });
+  });
+
+  test("it has the active span's ids", () => {
+    tracer.startActiveSpan('work', (span) => {
+      const { traceId, spanId } = span.spanContext();
+      expect(currentContext().traceparent).toBe(`00-${traceId}-${spanId}-01`);
+    });
+  });
+
+  test("it has a scheduler's job id and trace", () => {
+    const { stdout } = runProgram(`
+      import { currentContext } from 'barograph';
+      Object.assign(process.env, { SLURM_JOB_ID: '42', TRACEPARENT: '${TRACEPARENT}' });
+      console.log(JSON.stringify(currentContext()));`);
+    expect(JSON.parse(stdout)).toEqual({ attributes: { 'job.id': '42' }, traceparent: TRACEPARENT });
   });
 });

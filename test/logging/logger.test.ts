@@ -220,3 +220,17 @@ test('stats count the records by severity', () => {
   for (const severity of [5, 9, 12, 17]) logger.log(severity, 'Event');
   expect(stats().records).toEqual({ TRACE: 0, DEBUG: 0, INFO: 2, WARN: 0, ERROR: 1, FATAL: 0 });
 });
+
+test.each([
+  [['err', 'Disk failed', { disk: 'sda' }], 9, 'Disk failed', { disk: 'sda', arguments: ['err'] }],
+  [['err', 'Disk failed'], 9, 'Disk failed', { arguments: ['err'] }],
+  [['audit', 'User deleted', { id: 7 }], 9, 'User deleted', { id: 7, arguments: ['audit'] }],
+  [['started', 'Billing'], 9, 'started', { arguments: ['Billing'] }],
+  [['started', { port: 80 }], 9, 'started', { port: 80 }],
+  [['WARN', 'Slow', { ms: 9 }], 13, 'Slow', { ms: 9 }],
+])('log(...%j) finds its level and its body', (values, severityNumber, body, attributes) => {
+  const { logger, records } = capture();
+  logger.log(...values);
+  expect(records).toMatchObject([{ severityNumber, body }]);
+  expect(records[0].attributes).toEqual(attributes);
+});

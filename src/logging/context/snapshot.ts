@@ -45,6 +45,30 @@ export function deepSnapshot(given: unknown): Attributes {
   return withCopiedMembers(snapshot(given));
 }
 
+/** A deep copy that JSON can hold. Objects are read as the serializer reads them, but nothing is redacted. */
+export function plainData(attributes: Attributes): Attributes {
+  let copiesLeft = MOST_COPIES;
+  const members = (source: object, ancestors: readonly object[]): Attributes => {
+    const entries = Object.entries(copyOf(source)).map(([key, value]) => [key, copy(value, ancestors)]);
+    return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  };
+  const copy = (value: unknown, ancestors: readonly object[]): unknown => {
+    if (typeof value === 'bigint' || typeof value === 'symbol') return String(value);
+    if (typeof value !== 'object' || value === null) return typeof value === 'function' ? undefined : value;
+    if (ancestors.includes(value)) return '[circular]';
+    if (copiesLeft-- <= 0) return TRUNCATED;
+    const inside = [...ancestors, value];
+    try {
+      const simpler = isError(value) ? readProperties(value, ['name', 'message', 'code']) : simplify(value, Infinity);
+      if (simpler !== value) return copy(simpler instanceof Excerpt ? simpler.value : simpler, inside);
+      return Array.isArray(value) ? Array.from(value, (item) => copy(item, inside) ?? null) : members(value, inside);
+    } catch (thrown) {
+      return unreadable(thrown);
+    }
+  };
+  return members(attributes, []);
+}
+
 function copyOf(source: object): Attributes {
   try {
     return { ...source };

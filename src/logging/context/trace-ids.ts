@@ -43,3 +43,8 @@ export function traceIdsOf(span: unknown): TraceIds | undefined {
   const traceFlags = typeof flags === 'number' ? flags & 0xff : SAMPLED;
   return { traceId: traceId.toLowerCase(), spanId: spanId.toLowerCase(), traceFlags };
 }
+
+/** The ids as a W3C `traceparent`. */
+export function traceparentOf({ traceId, spanId, traceFlags = SAMPLED }: TraceIds): string {
+  return `00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, '0')}`;
+}

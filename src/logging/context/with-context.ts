@@ -78,3 +78,14 @@ export function withOrigin(origin: Origin, log: () => void): void {
     ambient.origin = outer;
   }
 }
+
+/** Errors that `log` writes synchronously have their stacks whatever `stackLevel` is, as in the loggers that we adapt. */
+export function withStacks<Result>(log: () => Result): Result {
+  const outer = ambient.keepsStacks;
+  ambient.keepsStacks = true;
+  try {
+    return log();
+  } finally {
+    ambient.keepsStacks = outer;
+  }
+}
