@@ -14,23 +14,12 @@ import {
 import { read } from '../internal/safe-read.js';
 import { readCall } from '../library/call.js';
 import type { Attributes } from '../library/logger.js';
-import { ERROR, INFO, WARN } from '../library/severity.js';
-import type { EndedRequest } from '../metrics/request-observer.js';
+import { ERROR } from '../library/severity.js';
 import { SILENT } from '../record/severity-mapper.js';
 import { withoutRequestBody } from './body-errors.js';
-import type { Settings } from './options.js';
+import type { RequestLoggingSettings } from './options.js';
+import { outcomeOf, type Summary } from './outcome.js';
 import { queryOf } from './target.js';
-
-/** All that is known of a request when it is over. */
-export interface Summary extends EndedRequest {
-  /** The path and query as they arrived. */
-  readonly target: string;
-  readonly path: string;
-  readonly body: unknown;
-  readonly error: unknown;
-  /** Earlier errors, in whose place an error handler passed on another. */
-  readonly replaced: readonly unknown[] | undefined;
-}
 
 /** Gives a request's and its response's headers, by their lower-case names. */
 export interface Messages {
@@ -38,37 +27,22 @@ export interface Messages {
   responseHeader(name: string): unknown;
 }
 
-/** How a request went, and how its record says so. */
-interface Outcome {
-  readonly severity: number;
-  readonly body: string;
-  readonly event: string;
-}
-
-const COMPLETED: Outcome = { severity: INFO, body: 'Request completed', event: 'http.request.completed' };
-const COMPLETED_BADLY: Outcome = { ...COMPLETED, severity: WARN };
-const ABORTED: Outcome = { severity: WARN, body: 'Request aborted', event: 'http.request.aborted' };
-const FAILED: Outcome = { severity: ERROR, body: 'Request failed', event: 'http.request.failed' };
-
-function outcomeOf({ status = 0, aborted, error, broken }: Summary): Outcome {
-  if (status >= 500 || broken) return FAILED;
-  if (aborted) return ABORTED;
-  return status >= 400 || error !== undefined ? COMPLETED_BADLY : COMPLETED;
-}
-
-/** The severity of a request's record, unless the application chooses another. */
-export const severityOf = (summary: Summary): number => outcomeOf(summary).severity;
-
 /** The attributes for whatever was thrown, an Error or not. */
 export function thrownAttributes(thrown: unknown): Attributes {
   const [, object, extras] = readCall(ERROR, ['', withoutRequestBody(thrown)]);
   return { error: object, ...extras };
 }
 
-/** Writes a request's one record. */
-export function writeAccessRecord(settings: Settings, severity: number, summary: Summary, messages: Messages): void {
-  if (severity === SILENT) return;
+/** Writes a request's one record. `chosen` is the severity that the `level` option gave, if any. */
+export function writeAccessRecord(
+  settings: RequestLoggingSettings,
+  chosen: number | undefined,
+  summary: Summary,
+  messages: Messages,
+): void {
   const outcome = outcomeOf(summary);
+  const severity = chosen ?? outcome.severity;
+  if (severity === SILENT) return;
   const { method, status, error } = summary;
   const isKnown = settings.knownMethods.has(method);
   const attributes: Record<string, unknown> = {
@@ -85,7 +59,7 @@ export function writeAccessRecord(settings: Settings, severity: number, summary:
     Object.assign(attributes, thrownAttributes(error), {
       'exception.replaced': summary.replaced?.map(withoutRequestBody),
     });
-  else if (outcome === FAILED) attributes[ATTR_ERROR_TYPE] = String(status);
+  else if (outcome.severity === ERROR) attributes[ATTR_ERROR_TYPE] = String(status);
   settings.logger.log(severity, outcome.body, attributes);
 }
 
@@ -95,7 +69,7 @@ const headerValues = (value: unknown): string[] | undefined =>
 
 function addAllowed(
   attributes: Record<string, unknown>,
-  settings: Settings,
+  settings: RequestLoggingSettings,
   summary: Summary,
   messages: Messages,
 ): void {

@@ -5,9 +5,10 @@ import { read } from '../internal/safe-read.js';
 import { currentRequest, endRequest, type RequestMark, requestFrame } from '../logging/context/frames.js';
 import { parseTraceparent } from '../logging/context/trace-ids.js';
 import { ambient, type ContextFrame } from '../record/ambient.js';
-import { type Messages, type Summary, severityOf, thrownAttributes, writeAccessRecord } from './access-record.js';
+import { type Messages, thrownAttributes, writeAccessRecord } from './access-record.js';
 import { isEventStream, requestIdFrom } from './headers.js';
-import type { Settings } from './options.js';
+import type { RequestLoggingSettings } from './options.js';
+import type { Summary } from './outcome.js';
 import { pathOf } from './target.js';
 
 /** The codes and names with which streams, body parsers and signals report that the client has left. */
@@ -45,7 +46,7 @@ export abstract class Exchange implements Messages {
 
   /** `subject` is what the application's options get as the request, and `target` is its URL as it arrived. */
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: RequestLoggingSettings,
     private readonly subject: object,
     private readonly target: string,
     idHeader: unknown,
@@ -128,8 +129,7 @@ export abstract class Exchange implements Messages {
       broken: this.broken || (aborted && error !== undefined),
     };
     if (!this.skipped) settings.observer?.ended(summary);
-    const severity = (settings.level && this.ask('level', settings.level, summary)) ?? severityOf(summary);
-    writeAccessRecord(settings, severity, summary, this);
+    writeAccessRecord(settings, settings.level && this.ask('level', settings.level, summary), summary, this);
   }
 
   private logApart(body: string, error: unknown): void {

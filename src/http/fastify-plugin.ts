@@ -3,7 +3,7 @@ import type { Logger } from '../library/logger.js';
 import { exchangeOf } from './exchange.js';
 import { loggerForExchange } from './fastify-logger.js';
 import { nodeExchange } from './node-exchange.js';
-import { OPTIONS, type RequestLoggingOptions, type Settings, settingsOf } from './options.js';
+import { OPTIONS, type RequestLoggingOptions, type RequestLoggingSettings, settingsOf } from './options.js';
 
 interface Request {
   id: string;
@@ -27,7 +27,7 @@ interface Hooks {
  * Fastify answers some requests before any hook runs: a malformed URL, a parameter that is too long, any request while
  * it closes. Their exchange begins when their head is written.
  */
-function logUnhooked(settings: Settings, server: Server): void {
+function logUnhooked(settings: RequestLoggingSettings, server: Server): void {
   server.prependListener('request', (request, response) => {
     const { writeHead } = response;
     response.writeHead = (...given: unknown[]) => {

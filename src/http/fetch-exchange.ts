@@ -5,7 +5,7 @@ import { attempt } from '../library/call.js';
 import { Exchange, exchangeOf } from './exchange.js';
 import { hasStreamedBody, withBody, withHeader } from './fetch-response.js';
 import { ID_HEADER } from './headers.js';
-import type { Settings } from './options.js';
+import type { RequestLoggingSettings } from './options.js';
 
 /** A server begins to read a body at once. One that is not asked for in this time has been dropped. */
 const UNREAD_MILLISECONDS = 250;
@@ -23,7 +23,7 @@ export class FetchExchange extends Exchange {
   private answer: { readonly status: number; readonly headers?: Headers } | undefined = undefined;
   private isCancelled = false;
 
-  constructor(settings: Settings, request: Request) {
+  constructor(settings: RequestLoggingSettings, request: Request) {
     const { headers, signal } = request;
     super(settings, request, request.url, headers.get(ID_HEADER), headers.get('traceparent'));
     this.requestMethod = request.method;
@@ -123,7 +123,7 @@ export function outerExchangeOf(request: Request): Exchange | undefined {
 }
 
 /** Ties a `Request` to its exchange. It has no parsed body, so for the `body` option this keeps what the handler reads. */
-export function attach(settings: Settings, request: Request, exchange: Exchange): void {
+export function attach(settings: RequestLoggingSettings, request: Request, exchange: Exchange): void {
   Reflect.set(request, EXCHANGE, exchange);
   if (settings.body.length === 0) return;
   for (const method of ['json', 'text'] as const) {

@@ -4,7 +4,7 @@ import { type Exchange, runNext } from './exchange.js';
 import { attach, FetchExchange, outerExchangeOf } from './fetch-exchange.js';
 import { handleFetch } from './fetch-handler.js';
 import { nodeExchange } from './node-exchange.js';
-import { type RequestLoggingOptions, type Settings, settingsOf } from './options.js';
+import { type RequestLoggingOptions, type RequestLoggingSettings, settingsOf } from './options.js';
 
 interface Route {
   readonly method: string;
@@ -53,7 +53,7 @@ function follow(context: Context, exchange: Exchange): void {
 }
 
 /** The exchange that something else ends: an outer wrapper, or Node's response, which tells best what was sent. */
-function watchedExchangeOf(settings: Settings, { req, env }: Context): Exchange | undefined {
+function watchedExchangeOf(settings: RequestLoggingSettings, { req, env }: Context): Exchange | undefined {
   const outer = outerExchangeOf(req.raw);
   if (outer || !env?.incoming?.headers || typeof env.outgoing?.setHeader !== 'function') return outer;
   const exchange = nodeExchange(settings, env.incoming, env.outgoing, req.raw);
@@ -61,7 +61,11 @@ function watchedExchangeOf(settings: Settings, { req, env }: Context): Exchange 
   return exchange;
 }
 
-async function handleAlone(settings: Settings, context: Context, next: () => Promise<void>): Promise<void> {
+async function handleAlone(
+  settings: RequestLoggingSettings,
+  context: Context,
+  next: () => Promise<void>,
+): Promise<void> {
   const exchange = new FetchExchange(settings, context.req.raw);
   attach(settings, context.req.raw, exchange);
   follow(context, exchange);

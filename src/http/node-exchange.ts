@@ -5,7 +5,7 @@ import { EXCHANGE } from '../internal/globals.js';
 import { sentHeadOf } from '../internal/node-internals.js';
 import { Exchange, exchangeOf } from './exchange.js';
 import { ID_HEADER } from './headers.js';
-import type { Settings } from './options.js';
+import type { RequestLoggingSettings } from './options.js';
 
 type Request = IncomingMessage & { [EXCHANGE]?: Exchange; originalUrl?: string; body?: unknown };
 
@@ -31,7 +31,7 @@ class NodeExchange extends Exchange {
   private isUnanswered = false;
 
   constructor(
-    settings: Settings,
+    settings: RequestLoggingSettings,
     private readonly request: Request,
     private readonly response: ServerResponse,
     subject: object,
@@ -113,7 +113,7 @@ class NodeExchange extends Exchange {
 
 /** The exchange of Node's request, begun now if it has none. The options get `subject` as the request. */
 export function nodeExchange(
-  settings: Settings,
+  settings: RequestLoggingSettings,
   request: IncomingMessage,
   response: ServerResponse,
   subject: object = request,

@@ -6,7 +6,7 @@ import { INFO, SEVERITY_RANGES, type SeverityName, severityNumberOf } from '../l
 import { checkLogger } from '../logging/logger-check.js';
 import { type RequestMetrics, type RequestObserver, requestObserverOf } from '../metrics/request-observer.js';
 import { SILENT } from '../record/severity-mapper.js';
-import { type Summary, severityOf } from './access-record.js';
+import { outcomeOf, type Summary } from './outcome.js';
 
 /** Declared as a method, so that a function of a framework's own, narrower request type fits. */
 type Callback<Given extends unknown[], Result> = { call(...given: Given): Result }['call'];
@@ -48,7 +48,7 @@ export interface RequestLoggingOptions<Given = IncomingMessage> {
 }
 
 /** The options, checked and ready for use on each request. */
-export interface Settings {
+export interface RequestLoggingSettings {
   readonly logger: Logger;
   readonly skips: ((request: object, path: string) => boolean) | undefined;
   readonly route: ((request: object) => string | undefined) | undefined;
@@ -75,7 +75,7 @@ function namesIn(option: string, given: unknown = []): string[] {
   throw new TypeError(`${option} must be an array of strings`);
 }
 
-function skipTest(option: string, skip: RequestLoggingOptions<object>['skip']): Settings['skips'] {
+function skipTest(option: string, skip: RequestLoggingOptions<object>['skip']): RequestLoggingSettings['skips'] {
   if (skip === undefined) return undefined;
   if (typeof skip === 'function') return (request) => skip(request);
   const paths = new Set(namesIn(`${option}, unless it is a function,`, skip));
@@ -88,11 +88,11 @@ function severityFrom(option: string, level: unknown): number {
   throw new TypeError(`${option} "${String(level)}" is unknown; use ${SEVERITY_RANGES.join(', ')} or silent`);
 }
 
-function levelChoice(option: string, level: RequestLoggingOptions<object>['level']): Settings['level'] {
+function levelChoice(option: string, level: RequestLoggingOptions<object>['level']): RequestLoggingSettings['level'] {
   if (level === undefined) return undefined;
   if (typeof level !== 'function') {
     const severity = severityFrom(option, level);
-    return (_request, summary) => (severityOf(summary) === INFO ? severity : undefined);
+    return (_request, summary) => (outcomeOf(summary).severity === INFO ? severity : undefined);
   }
   return (request, { status, error, aborted, route, seconds }) => {
     const chosen = level(request, { status, error, aborted, route, seconds });
@@ -101,7 +101,11 @@ function levelChoice(option: string, level: RequestLoggingOptions<object>['level
 }
 
 /** Throws on a wrong option. `name` is the function that was given them. */
-export function settingsOf(name: string, logger: Logger, options: RequestLoggingOptions<object> = {}): Settings {
+export function settingsOf(
+  name: string,
+  logger: Logger,
+  options: RequestLoggingOptions<object> = {},
+): RequestLoggingSettings {
   checkLogger(name, logger);
   checkOptions(name, options, OPTIONS);
   checkType(`${name} route`, options.route, 'function');

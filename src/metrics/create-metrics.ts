@@ -6,17 +6,17 @@ import { ENVIRONMENT } from '../record/resource.js';
 import { createRedactor } from '../redaction/create-redactor.js';
 import { isClusterWorker, joinCluster } from './cluster.js';
 import { type Exposition, expositionOf } from './exposition.js';
-import { Families, type Settings } from './families.js';
-import type { Metrics, MetricsOptions } from './handle.js';
-import { scrapeHandler } from './handler.js';
+import { Families, type MetricsSettings } from './families.js';
 import { defineHealth } from './health.js';
 import { defineJobs } from './jobs.js';
 import { labelText, printable, redactedValue, unfitKind } from './label-values.js';
+import type { Metrics, MetricsOptions } from './metrics.js';
 import { defineOperations } from './operations.js';
 import { loadClient } from './peers.js';
 import { defineProcessMetrics } from './process-metrics.js';
 import { push } from './push.js';
 import { counterOf, distributionOf, gaugeOf } from './recording.js';
+import { scrapeHandler } from './scrape-handler.js';
 import type { LabelTexts } from './series.js';
 import { type Collect, ofProcess, snapshotsOf } from './snapshot.js';
 import { DEFAULT_MAX_SERIES } from './standard.js';
@@ -36,7 +36,7 @@ function checkProcessName(name: string | undefined): void {
   if (kind) throw new TypeError(`createMetrics processName is ${kind}; use a name that stays the same after a restart`);
 }
 
-function settingsOf(logging: Source, options: MetricsOptions): Settings {
+function settingsOf(logging: Source, options: MetricsOptions): MetricsSettings {
   if (typeof logging?.stats !== 'function' || !logging.resource || !logging.logger) {
     throw new TypeError('createMetrics needs the result of createLogging first: the whole of it, not its logger');
   }
@@ -61,7 +61,10 @@ function settingsOf(logging: Source, options: MetricsOptions): Settings {
 }
 
 /** What every way of exposure reads: this process's metrics, or the whole cluster's. */
-function collectorOf({ registry, redactor, logger }: Settings, { cluster, processName }: MetricsOptions): Collect {
+function collectorOf(
+  { registry, redactor, logger }: MetricsSettings,
+  { cluster, processName }: MetricsOptions,
+): Collect {
   const name = processName && printable(redactedValue(redactor, 'process_name', processName));
   const collectOwn: Collect = () => snapshotsOf(registry);
   if (cluster) return joinCluster(collectOwn, name, logger);

@@ -24,7 +24,7 @@ export interface Defined {
 }
 
 /** What the metrics of one `createMetrics` have in common. */
-export interface Settings {
+export interface MetricsSettings {
   readonly client: Client;
   readonly registry: Prom.Registry;
   readonly identity: LabelTexts;
@@ -38,7 +38,7 @@ const shapeOf = ({ type, labels, buckets, quantiles }: Definition): string =>
 
 /** Puts metrics in a registry that may hold others: the application's own, and those of another `createMetrics`. */
 export class Families {
-  constructor(private readonly settings: Settings) {}
+  constructor(private readonly settings: MetricsSettings) {}
 
   /** Defines a metric of the application's. The same definition again gives the same series. */
   define(type: MetricType, given: GivenDefinition): Defined {

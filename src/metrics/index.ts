@@ -1,5 +1,4 @@
 export { createMetrics } from './create-metrics.js';
-export type { JobOptions, Metrics, MetricsOptions, PushOptions } from './handle.js';
 export type {
   Counter,
   Distribution,
@@ -9,4 +8,5 @@ export type {
   MetricDefinition,
   SummaryDefinition,
 } from './instruments.js';
+export type { JobOptions, Metrics, MetricsOptions, PushOptions } from './metrics.js';
 export { routeTemplate, statusClass } from './standard-labels.js';

@@ -1,4 +1,4 @@
-import type { Families, Registered, Settings } from './families.js';
+import type { Families, MetricsSettings, Registered } from './families.js';
 import { BASELINE } from './standard.js';
 
 /** Those of prom-client's default metrics that are left out. */
@@ -14,7 +14,7 @@ const LEFT_OUT = new Set([
 ]);
 
 /** Adds CPU, memory, start time, garbage collection and the event loop, unless the registry has them already. */
-export function defineProcessMetrics(families: Families, { client, registry, identity }: Settings): void {
+export function defineProcessMetrics(families: Families, { client, registry, identity }: MetricsSettings): void {
   if (registry.getSingleMetric(BASELINE.cpu)) return;
   const defaults = new client.Registry();
   client.collectDefaultMetrics({ register: defaults, labels: identity });

@@ -1,9 +1,9 @@
 import { checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
 import { checkStandard } from './definition.js';
 import type { Exposition } from './exposition.js';
-import type { Settings } from './families.js';
-import type { PushOptions } from './handle.js';
+import type { MetricsSettings } from './families.js';
 import { labelText, printable, redactedValue } from './label-values.js';
+import type { PushOptions } from './metrics.js';
 
 const CALL = 'metrics.push';
 const DEFAULT_TIMEOUT_MS = 10_000;
@@ -23,7 +23,10 @@ function pathPart(label: string, value: string): string {
 }
 
 /** The gateway puts these labels on every series, so their names are checked and their values redacted. */
-function groupPath({ identity, redactor }: Settings, { job = identity.service, grouping = {} }: PushOptions): string {
+function groupPath(
+  { identity, redactor }: MetricsSettings,
+  { job = identity.service, grouping = {} }: PushOptions,
+): string {
   checkType(`${CALL} job`, job, 'string');
   if (!job) throw new TypeError(`${CALL} job must not be empty`);
   if (typeof grouping !== 'object' || grouping === null || 'job' in grouping) {
@@ -58,7 +61,11 @@ function reasonOf(error: Error, timeoutMs: number): string {
 }
 
 /** Replaces a group's metrics on a Pushgateway. A failure's message names the gateway, without its credentials. */
-export async function push(settings: Settings, options: PushOptions, expose: () => Promise<Exposition>): Promise<void> {
+export async function push(
+  settings: MetricsSettings,
+  options: PushOptions,
+  expose: () => Promise<Exposition>,
+): Promise<void> {
   checkOptions(CALL, options ?? null, ['url', 'job', 'grouping', 'headers', 'timeoutMs']);
   const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
   checkWholeNumber(`${CALL} timeoutMs`, timeoutMs, 1, LONGEST_TIMEOUT_MS);

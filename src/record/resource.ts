@@ -165,8 +165,14 @@ function infrastructure(variables: Variables): Attributes {
     'k8s.namespace.name':
       variable('K8S_NAMESPACE_NAME') ?? (inPod ? (variable('POD_NAMESPACE') ?? podNamespace()) : undefined),
     'k8s.pod.name':
-      variable('K8S_POD_NAME') ?? (inPod ? (variable('POD_NAME') ?? variable('HOSTNAME') ?? host) : undefined),
+      variable('K8S_POD_NAME') ??
+      (inPod ? (variable('POD_NAME') ?? podHostname(variable('HOSTNAME')) ?? host) : undefined),
   };
+}
+
+/** Kubernetes sets `HOSTNAME` to the pod's name, but servers such as Next.js reuse it for the address to listen on. */
+function podHostname(value = ''): string | undefined {
+  return /^(?!localhost$|\d+$)[a-z\d-]+$/.test(value) ? value : undefined;
 }
 
 function podNamespace(): string | undefined {

@@ -1,6 +1,6 @@
 import type { Logger } from '../library/logger.js';
 import type { Exposition } from './exposition.js';
-import type { ScrapeHandler } from './handle.js';
+import type { ScrapeHandler } from './metrics.js';
 
 const PLAIN_TEXT = 'text/plain; charset=utf-8';
 
