@@ -1,16 +1,16 @@
+import { rememberOutput } from '../formatters/recent-output.js';
 import { pause } from '../internal/timers.js';
-import { ERROR, WARN } from '../library/severity.js';
+import { ERROR } from '../library/severity.js';
 import { ambient } from '../record/ambient.js';
 import type { LogRecord } from '../record/record.js';
 import { SILENT } from '../record/severity-mapper.js';
-import type { Entry } from './entry.js';
+import { type Entry, textOf } from './entry.js';
 import { type ErrorHost, errorReporter } from './error-reporter.js';
 import { isExitOver, listenForExit, onExit } from './exit.js';
-import type { Gap } from './loss-tracker.js';
+import { Gaps } from './gaps.js';
 import { ManagedSink } from './managed-sink.js';
 import type { Sink } from './sink.js';
 import { describeSinks } from './sink-list.js';
-import { writeToStderr } from './stderr-notes.js';
 
 /** What a dispatcher needs from its pipeline. */
 export interface DispatcherHost extends ErrorHost {
@@ -25,6 +25,7 @@ export class Dispatcher {
   readonly sinks: readonly ManagedSink[];
   /** Passes a fault to `onError`. */
   readonly report: (error: unknown, sink?: string) => void;
+  private readonly gaps: Gaps;
   private decoded: { entry: Entry; record: LogRecord } | undefined;
   private cancelExitTask: (() => void) | undefined;
   private isSettling = false;
@@ -38,6 +39,7 @@ export class Dispatcher {
     this.report = errorReporter(host);
     this.sinks = describeSinks(sinks).map(({ sink, name, threshold }) => this.manage(sink, name, threshold));
     this.floor = Math.min(SILENT, ...this.sinks.map((sink) => sink.threshold));
+    this.gaps = new Gaps(this.sinks, host);
     listenForExit();
   }
 
@@ -46,11 +48,12 @@ export class Dispatcher {
     for (const sink of this.sinks) sink.driver.start?.();
   }
 
-  /** Gives a record to each sink whose level it reaches. One that has lost stacks gets it from `encodeAgain`. */
-  deliver(entry: Entry, encodeAgain?: (writtenStacks: WeakMap<object, number>) => Entry): void {
+  /** Gives a record to each sink whose level it reaches. `entryFor` may give a sink another version of it, or none. */
+  deliver(entry: Entry, entryFor?: (sink: ManagedSink) => Entry | undefined): void {
     for (const sink of this.sinks) {
       if (entry.severityNumber < sink.threshold) continue;
-      sink.write(encodeAgain && sink.writtenStacks ? encodeAgain(sink.writtenStacks) : entry);
+      const own = entryFor ? entryFor(sink) : entry;
+      if (own) sink.write(own);
     }
     if (this.cancelExitTask && !this.isSettling && isExitOver()) this.settleAtExit();
   }
@@ -72,12 +75,14 @@ export class Dispatcher {
 
   private manage(sink: Sink, name: string, threshold: number): ManagedSink {
     const managed: ManagedSink = new ManagedSink(sink, name, threshold, {
-      lost: ({ severityNumber }) => {
+      lost: ({ severityNumber, time, gap }, reason, count, lastTime) => {
         if (severityNumber >= ERROR) managed.writtenStacks = new WeakMap();
+        if (gap) this.gaps.reopen(managed, gap);
+        else this.gaps.open({ sink: name, reason, count, firstTime: time, lastTime });
         this.watchExit();
       },
       failed: (error) => this.report(error, name),
-      writeGap: (gap) => this.writeGap(managed, gap),
+      reportGaps: () => this.gaps.report(managed),
       redact: (text) => this.host.redact(text),
       decode: (entry) => this.decode(entry),
       watchExit: () => this.watchExit(),
@@ -87,58 +92,9 @@ export class Dispatcher {
 
   /** Decodes a line once, however many sinks ask for it. */
   private decode(entry: Entry): LogRecord {
-    if (this.decoded?.entry !== entry) this.decoded = { entry, record: this.host.decode(entry.text) };
+    if (this.decoded?.entry !== entry)
+      this.decoded = { entry, record: this.host.decode(rememberOutput(textOf(entry))) };
     return this.decoded.record;
-  }
-
-  private gapRecord(sink: ManagedSink, { count, reason, firstTime, lastTime }: Gap): Entry {
-    return this.host.internalRecord(WARN, `Dropped ${count} log ${count === 1 ? 'record' : 'records'}`, {
-      'event.name': 'logging.records.dropped',
-      'logging.dropped.count': count,
-      'logging.dropped.reason': reason,
-      'logging.dropped.sink': sink.name,
-      'logging.dropped.first_time': new Date(firstTime),
-      'logging.dropped.last_time': new Date(lastTime),
-    });
-  }
-
-  /** Gives a gap's record to its own sink and, if that takes it, to the others. */
-  private writeGap(sink: ManagedSink, gap: Gap): void {
-    const entry = this.gapRecord(sink, gap);
-    let { isShared } = gap;
-    let isReopened = false;
-    const reopen = (): void => {
-      isReopened = true;
-      sink.tracker.open({ ...gap, isShared });
-    };
-    if (!sink.offer(entry, reopen) || isShared) return;
-    isShared = true;
-    this.share(entry, sink, () => {
-      isShared = false;
-      if (isReopened) writeToStderr(entry.text);
-    });
-  }
-
-  /** Gives a gap record to the other sinks. `undelivered` is called, at once or later, if they all lose it. */
-  private share(entry: Entry, from: ManagedSink, undelivered: () => void): void {
-    const others = this.sinks.filter((sink) => sink !== from && sink.threshold <= WARN && !sink.isClosed);
-    let left = others.length;
-    if (left === 0) undelivered();
-    for (const other of others) {
-      other.offer(entry, () => {
-        if (--left === 0) undelivered();
-      });
-    }
-  }
-
-  /** Reports the gaps that their own sinks will never take: to the sinks that work, or else to stderr. */
-  private reportGapsElsewhere(): void {
-    for (const sink of this.sinks) {
-      for (const gap of sink.tracker.takeGaps().filter(({ isShared }) => !isShared)) {
-        const entry = this.gapRecord(sink, gap);
-        this.share(entry, sink, () => writeToStderr(entry.text));
-      }
-    }
   }
 
   private async finish(method: 'flush' | 'close', picks: (sink: ManagedSink) => boolean = () => true): Promise<void> {
@@ -154,10 +110,10 @@ export class Dispatcher {
     await flushAgain();
     // The sinks that are stuck close first, so that the others can still report what they drop.
     await this.finish('close', (sink) => sink.stats().queued > 0);
-    this.reportGapsElsewhere();
+    this.gaps.reportToOthers();
     await flushAgain();
     await this.finish('close');
-    this.reportGapsElsewhere();
+    this.gaps.reportUntold();
     this.unwatchExit();
   }
 
@@ -170,8 +126,9 @@ export class Dispatcher {
     abandonPending();
     for (const sink of this.sinks) sink.tracker.reportGaps();
     abandonPending();
-    this.reportGapsElsewhere();
+    this.gaps.reportToOthers();
     abandonPending();
+    this.gaps.reportUntold();
     this.unwatchExit();
     this.isSettling = false;
   }

@@ -1,12 +1,15 @@
-import type { LogRecord } from '../record/record.js';
-import { currentCall } from './reentry-guard.js';
+/** Records that one sink lost for one reason, and the span of their timestamps. */
+export interface Gap {
+  readonly sink: string;
+  /** One of a few fixed snake_case words, such as `queue_full`: it becomes a metric label. */
+  readonly reason: string;
+  readonly count: number;
+  readonly firstTime: number;
+  readonly lastTime: number;
+}
 
-/** One record on its way to a sink: its text, and what delivery needs to know without parsing that. */
-export interface Entry {
-  /** The JSON line, or a formatter's text, without a line feed. */
-  readonly text: string;
-  /** Whether the text is known to be ASCII, which saves counting its bytes. */
-  readonly isAscii: boolean;
+/** What delivery needs to know of a record without parsing its line. */
+export interface RecordFacts {
   readonly severityNumber: number;
   /** The record's timestamp, which another system may have given it. In epoch milliseconds, as is `clockTime`. */
   readonly time: number;
@@ -14,25 +17,29 @@ export interface Entry {
   readonly clockTime: number;
   /** The W3C trace flags, which the JSON line does not hold. */
   readonly traceFlags: number;
-  /** Set on a gap record. Its loss is not counted: this is called instead, so that the gap is reported again. */
-  readonly gapLost: (() => void) | undefined;
+  /** On a gap record: what it reports. */
+  readonly gap: Gap | undefined;
 }
 
-/**
- * The entry for a record that reached a built-in sink through a sink of the user's, which may have copied it. If that
- * sink is not being given this record now, the rest is unknown: it is taken to be logged now and, if traced, sampled.
- */
-export function entryOf(record: LogRecord, text: string): Entry {
-  const { severityNumber, traceId = '' } = record;
-  const time = Date.parse(record.timestamp);
-  const given = currentEntry();
-  const known = given?.time === time && given.text.includes(traceId) ? given : undefined;
-  const { clockTime = Date.now(), traceFlags = traceId === '' ? 0 : 1 } = known ?? {};
-  const gapLost = known?.gapLost && record.attributes['logging.dropped.count'] ? known.gapLost : undefined;
-  return { text, isAscii: false, severityNumber, time, clockTime, traceFlags, gapLost };
+/** One record on its way to a sink. Its bytes may be reused once the write has returned: keep only a `copyOf` it. */
+export interface Entry extends RecordFacts {
+  /** Starts with the JSON line, or a formatter's text, in UTF-8. */
+  readonly bytes: Buffer;
+  /** Where the line ends, after its line feed. */
+  readonly length: number;
 }
 
-function currentEntry(): Entry | undefined {
-  const call = currentCall();
-  return call?.guard.callee === 'sink' ? (call.argument as Entry | undefined) : undefined;
+/** The entry for the line in the first `length` of these bytes. */
+export function entryWith(facts: RecordFacts, bytes: Buffer, length = bytes.length): Entry {
+  const { severityNumber, time, clockTime, traceFlags, gap } = facts;
+  return { severityNumber, time, clockTime, traceFlags, gap, bytes, length };
 }
+
+/** The entry for this text and a line feed. */
+export const entryWithText = (facts: RecordFacts, text: string): Entry => entryWith(facts, Buffer.from(`${text}\n`));
+
+/** An entry with bytes of its own, which are exactly its line. */
+export const copyOf = (entry: Entry): Entry => entryWith(entry, Buffer.from(entry.bytes.subarray(0, entry.length)));
+
+/** An entry's line, without the line feed. */
+export const textOf = ({ bytes, length }: Entry): string => bytes.toString('utf8', 0, length - 1);

@@ -1,8 +1,8 @@
 import { isThenable } from '../internal/safe-read.js';
 import type { Attributes } from '../library/logger.js';
 import { ERROR } from '../library/severity.js';
-import type { Entry } from './entry.js';
-import { ReentryGuard } from './reentry-guard.js';
+import { type Entry, textOf } from './entry.js';
+import { LoopGuard } from './loop-guard.js';
 import { stderrNotes } from './stderr-notes.js';
 
 /** What reporting a fault needs from the pipeline. */
@@ -12,13 +12,10 @@ export interface ErrorHost {
   internalRecord(severityNumber: number, body: string, attributes: Attributes): Entry;
 }
 
-/** Past this many in one turn of the event loop, `onError` is taken to be causing the faults by a way of its own. */
-const MOST_ROUNDS = 1000;
-
 /** Makes the function that takes faults to `onError`, or else to stderr. It never throws. */
 export function errorReporter(host: ErrorHost): (error: unknown, sink?: string) => void {
   const { onError } = host;
-  const guard = new ReentryGuard(1, 'onError');
+  const guard = new LoopGuard(1, 'onError');
   const note = stderrNotes();
 
   const toStderr = (error: unknown, sink?: string): void => {
@@ -30,7 +27,7 @@ export function errorReporter(host: ErrorHost): (error: unknown, sink?: string) 
           'logging.error.suppressed': leftOut || undefined,
           error,
         };
-        return host.internalRecord(ERROR, sink ? 'A log sink failed' : 'Logging failed', attributes).text;
+        return textOf(host.internalRecord(ERROR, sink ? 'A log sink failed' : 'Logging failed', attributes));
       });
     } catch {
       // The stack is exhausted, and there is nowhere left to say so.
@@ -39,9 +36,9 @@ export function errorReporter(host: ErrorHost): (error: unknown, sink?: string) 
 
   return (error, sink) => {
     // A fault that `onError` itself caused, by logging or flushing, would call it without end.
-    if (!onError || !guard.admits() || guard.rounds > MOST_ROUNDS) return toStderr(error, sink);
+    if (!onError || !guard.admits()) return toStderr(error, sink);
     try {
-      const result: unknown = guard.run(onError, error);
+      const result: unknown = guard.run(() => onError(error));
       if (isThenable(result)) result.then(undefined, toStderr);
     } catch (thrown) {
       toStderr(thrown);

@@ -1,28 +1,18 @@
 import { codeOf } from '../internal/error-code.js';
 import { realNow } from '../internal/timers.js';
-import type { Entry } from './entry.js';
+import type { RecordFacts } from './entry.js';
 
 /** What is needed of a record to account for its loss. */
-export type Lost = Pick<Entry, 'time' | 'severityNumber' | 'gapLost'>;
-
-/** Records lost for one reason, and the span of their timestamps. */
-export interface Gap {
-  readonly count: number;
-  /** One of a few fixed snake_case words, such as `queue_full`: it becomes a metric label. */
-  readonly reason: string;
-  readonly firstTime: number;
-  readonly lastTime: number;
-  /** Whether other sinks have delivered its gap record, so that only the sink with the gap still needs it. */
-  readonly isShared: boolean;
-}
+export type Lost = Pick<RecordFacts, 'time' | 'severityNumber' | 'gap'>;
 
 /** Where a tracker reports. */
 export interface DeliveryReporter {
-  lost(record: Lost, reason: string): void;
+  /** Hears of `count` lost records, from `first` up to `lastTime`. */
+  lost(first: Lost, reason: string, count: number, lastTime: number): void;
   /** Passes a fault to `onError`. */
   failed(error: unknown): void;
-  /** Writes a gap's record through the sink before it returns. */
-  writeGap(gap: Gap): void;
+  /** Writes the records of the open gaps through the sink before it returns. */
+  reportGaps(): void;
   /** Hides the secrets in text that came from outside, such as a receiver's answer. */
   redact(text: string): string;
 }
@@ -40,7 +30,7 @@ const LONGEST_GAP_MS = 10_000;
 /** The reason under which records lost to this error are counted. */
 export const reasonOf = (error: unknown): string => REASONS_BY_CODE[codeOf(error)] ?? 'write_failed';
 
-/** One sink's counts, its open gaps and its present fault. */
+/** One sink's counts and its present fault, and when to report its gaps. */
 export class LossTracker {
   emitted = 0;
   dropped = 0;
@@ -51,7 +41,6 @@ export class LossTracker {
   awaitsSuccess = false;
   /** The last fault, until something is delivered. */
   fault: unknown = undefined;
-  private gaps = new Map<string, Gap>();
   private gapSince = 0;
   private isReporting = false;
 
@@ -64,10 +53,10 @@ export class LossTracker {
     this.count(record, reason, count, lastTime);
   }
 
-  /** Counts a record that the sink was not given, or on which it threw. */
-  loseUnwritten(record: Lost, reason: string): void {
+  /** Counts records that the sink was not given, or on which it threw. */
+  loseUnwritten(record: Lost, reason: string, count = 1, lastTime = record.time): void {
     this.awaitsSuccess = true;
-    this.count(record, reason, 1, record.time);
+    this.count(record, reason, count, lastTime);
   }
 
   /** Reports a fault, unless it only repeats the last one with no success in between. */
@@ -94,38 +83,19 @@ export class LossTracker {
     this.awaitsRecovery = this.awaitsSuccess = false;
     this.isReporting = true;
     try {
-      for (const gap of this.takeGaps()) this.reporter.writeGap(gap);
+      this.reporter.reportGaps();
     } finally {
       this.isReporting = false;
     }
   }
 
-  /** Opens a gap, or widens the open one of its kind. */
-  open(gap: Gap): void {
-    const key = gap.isShared ? `${gap.reason} shared` : gap.reason;
-    const { count = 0, firstTime = Infinity, lastTime = -Infinity } = this.gaps.get(key) ?? {};
-    this.gaps.set(key, {
-      ...gap,
-      count: count + gap.count,
-      firstTime: Math.min(firstTime, gap.firstTime),
-      lastTime: Math.max(lastTime, gap.lastTime),
-    });
-  }
-
-  /** Closes the open gaps and gives them. */
-  takeGaps(): Gap[] {
-    const gaps = [...this.gaps.values()];
-    this.gaps = new Map();
-    return gaps;
-  }
-
   private count(record: Lost, reason: string, count: number, lastTime: number): void {
-    if (record.gapLost) record.gapLost();
+    // A gap record counts only once it is delivered. Otherwise each try during an outage would add to the loss.
+    if (record.gap) this.emitted--;
     else {
       this.dropped += count;
       this.droppedByReason[reason] = (this.droppedByReason[reason] ?? 0) + count;
-      this.open({ count, reason, firstTime: record.time, lastTime, isShared: false });
     }
-    this.reporter.lost(record, reason);
+    this.reporter.lost(record, reason, count, lastTime);
   }
 }

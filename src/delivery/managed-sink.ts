@@ -1,11 +1,10 @@
-import { rememberOutput } from '../formatters/recent-output.js';
 import { isThenable } from '../internal/safe-read.js';
-import { setImmediate } from '../internal/timers.js';
 import type { LogRecord } from '../record/record.js';
 import { driverOf, type SinkDriver, type SinkStats } from './driver.js';
-import type { Entry } from './entry.js';
+import type { Entry, RecordFacts } from './entry.js';
+import { currentCalls, LoopGuard } from './loop-guard.js';
 import { type DeliveryReporter, LossTracker } from './loss-tracker.js';
-import { currentCall, ReentryGuard } from './reentry-guard.js';
+import { PendingWrites } from './pending-writes.js';
 import type { Sink } from './sink.js';
 
 /** What a managed sink needs from its dispatcher. */
@@ -15,12 +14,23 @@ export interface SinkOwner extends DeliveryReporter {
   watchExit(): void;
 }
 
+/** What a sink is being given. */
+type Given = RecordFacts & { readonly traceId: string | undefined };
+
 /** A sink gets the records that it logs itself, but not those that it logs in answer to them. */
 const MAX_DEPTH = 2;
-/** After so many rounds in one turn of the event loop, and at each doubling, the sink is tested for a loop. */
-const SUSPECT_ROUNDS = 32_768;
-/** If so many records come while none is written, it is not the writes that cause them. */
-const MOST_DEFERRED = 256;
+
+/**
+ * The facts of a record that reached a built-in sink through a sink of the user's, which may have copied it. If that
+ * sink is not being given this record now, the rest is unknown: it is taken to be logged now and, if traced, sampled.
+ */
+export function factsOf({ severityNumber, timestamp, traceId, attributes }: LogRecord): RecordFacts {
+  const time = Date.parse(timestamp);
+  const given = currentCalls().at(-1)?.detail as Given | undefined;
+  const known = given?.time === time && given.traceId === traceId ? given : undefined;
+  const { clockTime = Date.now(), traceFlags = traceId ? 1 : 0, gap } = known ?? {};
+  return { severityNumber, time, clockTime, traceFlags, gap: attributes['logging.dropped.count'] ? gap : undefined };
+}
 
 /** One sink as the dispatcher sees it: it never throws, never loops, and accounts for every record. */
 export class ManagedSink {
@@ -29,12 +39,9 @@ export class ManagedSink {
   writtenStacks: WeakMap<object, number> | undefined = undefined;
   readonly tracker: LossTracker;
   readonly driver: Partial<SinkDriver>;
-  readonly guard = new ReentryGuard(MAX_DEPTH, 'sink');
-  private readonly pending = new Map<Entry, Promise<void>>();
-  private readonly writeEntry: (entry: Entry) => unknown;
+  readonly guard = new LoopGuard(MAX_DEPTH, 'sink');
+  private readonly pending = new PendingWrites();
   private emittedAtFlush = 0;
-  private deferred: Entry[] | undefined = undefined;
-  private suspectRounds = SUSPECT_ROUNDS;
 
   constructor(
     private readonly sink: Sink,
@@ -45,8 +52,12 @@ export class ManagedSink {
     this.driver = driverOf(sink) ?? {};
     this.tracker = this.driver.tracker ?? new LossTracker(owner);
     this.tracker.reporter = owner;
-    const { writeJson, writeRecord = (record) => sink.write(record) } = this.driver;
-    this.writeEntry = writeJson ?? ((entry) => writeRecord(owner.decode(entry), entry));
+    this.guard.isIdle = this.driver.isIdle;
+  }
+
+  /** What the sinks of several `Logging` instances have in common if they write to the same place. */
+  get destination(): unknown {
+    return this.driver.destination ?? this.sink;
   }
 
   /** Whether the sink has been given a record since its last flush began. */
@@ -55,126 +66,86 @@ export class ManagedSink {
   }
 
   write(entry: Entry): void {
-    const { tracker, guard } = this;
+    const { tracker, driver } = this;
     tracker.emitted++;
-    if (this.isClosed || !guard.admits()) {
+    if (this.isClosed || !(driver.isSelfContained || this.guard.admits())) {
       tracker.loseUnwritten(entry, this.isClosed ? 'closed' : 'recursion');
-    } else if (guard.rounds >= this.suspectRounds || this.deferred) this.defer(entry);
-    else this.writeNow(entry);
-  }
-
-  /** If the writes cause the records, holding them back until the next turn lets timers and I/O run. Nothing is lost. */
-  private defer(entry: Entry): void {
-    if (this.deferred === undefined) {
-      this.deferred = [];
-      this.suspectRounds *= 2;
-      this.owner.watchExit();
-      setImmediate(() => {
-        this.suspectRounds = SUSPECT_ROUNDS;
-        this.writeDeferred();
-      });
+      return;
     }
-    if (this.deferred.push(entry) >= MOST_DEFERRED) this.writeDeferred();
-  }
-
-  private writeDeferred(): void {
-    const { deferred = [] } = this;
-    this.deferred = undefined;
-    for (const entry of deferred) this.writeNow(entry);
-  }
-
-  private writeNow(entry: Entry): void {
     try {
-      const result = this.driver.isSelfContained ? this.writeDirectly(entry) : this.writeGuarded(entry);
-      if (result !== undefined && isThenable(result)) this.follow(entry, result);
-      else if (this.tracker.awaitsSuccess) this.succeed(entry);
+      const result = driver.isSelfContained ? this.give(entry) : this.giveGuarded(entry);
+      if (result !== undefined && isThenable(result)) this.follow(factsIn(entry), result);
+      else if (tracker.awaitsSuccess) this.succeed(entry);
     } catch (error) {
       this.fail(entry, error);
     }
   }
 
-  /** Writes a gap record, and tells whether the sink took it. If it is lost, even later, `lost` is called once. */
-  offer(entry: Entry, lost: () => void): boolean {
-    let isLost = false;
-    const gapLost = (): void => {
-      if (isLost) return;
-      isLost = true;
-      this.tracker.emitted--;
-      lost();
-    };
-    this.write({ ...entry, gapLost });
-    return !isLost;
-  }
-
   /** Counts as lost the writes whose promises will never settle. */
   abandonPending(): void {
-    this.writeDeferred();
-    const entries = [...this.pending.keys()];
-    this.pending.clear();
-    for (const entry of entries) this.tracker.loseUnwritten(entry, 'exit');
+    for (const group of this.pending.abandon()) this.tracker.loseUnwritten(group, 'exit', group.count, group.lastTime);
   }
 
   /** Calls the sink's `flush` or `close` at once, and waits for it and for the pending writes. Never rejects. */
   async finish(method: 'flush' | 'close'): Promise<void> {
     const { sink, guard } = this;
-    this.writeDeferred();
     if (this.isClosed || (method === 'flush' && !guard.admits())) return;
     this.isClosed = method === 'close';
     this.emittedAtFlush = this.tracker.emitted;
     // A write that asked for this flush may be waiting for it.
-    const writes = guard.depth > 0 ? [] : [...this.pending.values()];
+    const writes = guard.depth > 0 ? undefined : this.pending.settled();
     try {
-      await (this.driver.isSelfContained || !sink[method]
-        ? sink[method]?.()
-        : guard.run(() => sink[method]?.(), undefined));
+      await (this.driver.isSelfContained || !sink[method] ? sink[method]?.() : guard.run(() => sink[method]?.()));
     } catch (error) {
       this.owner.failed(error);
     }
-    await Promise.all(writes);
+    await writes;
   }
 
   stats(): SinkStats {
     const { emitted, dropped, droppedByReason } = this.tracker;
     const status = this.driver.status?.();
-    const queued = (status?.queued ?? 0) + this.pending.size + (this.deferred?.length ?? 0);
+    const queued = (status?.queued ?? 0) + this.pending.size;
     const delivered = emitted - dropped - queued;
     return { ...status, name: this.name, emitted, delivered, dropped, queued, droppedByReason: { ...droppedByReason } };
   }
 
-  private writeGuarded(entry: Entry): unknown {
-    rememberOutput(entry.text);
-    return this.guard.run(this.writeEntry, entry);
+  private give(entry: Entry): unknown {
+    const { writeJson, writeRecord } = this.driver;
+    if (writeJson) return writeJson(entry);
+    const record = this.owner.decode(entry);
+    return writeRecord ? writeRecord(record, entry) : this.sink.write(record);
   }
 
-  private writeDirectly(entry: Entry): unknown {
-    this.guard.enter();
-    try {
-      return this.writeEntry(entry);
-    } finally {
-      this.guard.leave();
-    }
+  private giveGuarded(entry: Entry): unknown {
+    const traceId = this.driver.writeJson ? undefined : this.owner.decode(entry).traceId;
+    const result = this.guard.run(() => this.give(entry), { ...factsIn(entry), traceId } satisfies Given);
+    // A stream's signal of back-pressure: the application will go on from the `drain` that an earlier write leads to.
+    if (result === false) this.guard.forget();
+    return result;
   }
 
-  private follow(entry: Entry, result: PromiseLike<unknown>): void {
-    const settled = Promise.resolve(result).then(
-      () => {
-        if (this.pending.delete(entry) && this.tracker.awaitsSuccess) this.succeed(entry);
-      },
-      (error) => {
-        if (this.pending.delete(entry)) this.fail(entry, error);
-      },
+  private follow(facts: RecordFacts, result: PromiseLike<unknown>): void {
+    const settle = this.pending.add(facts);
+    Promise.resolve(result).then(
+      () => settle() && this.tracker.awaitsSuccess && this.succeed(facts),
+      (error) => settle() && this.fail(facts, error),
     );
-    this.pending.set(entry, settled);
     this.owner.watchExit();
   }
 
   /** Only the application's own records report a gap: a gap record can make sinks log, and so open the next gap. */
-  private succeed(entry: Entry): void {
-    if (!entry.gapLost && currentCall() === undefined) this.tracker.reportGaps();
+  private succeed({ gap }: RecordFacts): void {
+    if (!gap && currentCalls().length === 0) this.tracker.reportGaps();
   }
 
-  private fail(entry: Entry, error: unknown): void {
-    this.tracker.loseUnwritten(entry, 'sink_error');
-    if (!entry.gapLost) this.owner.failed(error);
+  private fail(facts: RecordFacts, error: unknown): void {
+    this.tracker.loseUnwritten(facts, 'sink_error');
+    if (!facts.gap) this.owner.failed(error);
   }
+}
+
+/** An entry without its line, which a pending write must not keep alive. */
+function factsIn({ severityNumber, time, clockTime, traceFlags, gap }: Entry): RecordFacts {
+  return { severityNumber, time, clockTime, traceFlags, gap };
 }

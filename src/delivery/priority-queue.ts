@@ -1,5 +1,5 @@
 import { HIGHEST } from '../library/severity.js';
-import type { Entry } from './entry.js';
+import { copyOf, type Entry } from './entry.js';
 import type { LossTracker } from './loss-tracker.js';
 
 const DEFAULT_QUEUE_BYTES = 16 * 1024 * 1024;
@@ -52,16 +52,15 @@ export class PriorityQueue {
     private readonly maxBytes = DEFAULT_QUEUE_BYTES,
   ) {}
 
-  /** `reason` is what the record is counted under if it finds no room. */
+  /** Queues a copy. `reason` is what the record is counted under if it finds no room. */
   push(entry: Entry, reason = 'queue_full'): void {
-    const { text, gapLost } = entry;
-    const rank = gapLost ? HIGHEST + 1 : entry.severityNumber;
-    const bytes = entry.isAscii ? text.length : Buffer.byteLength(text);
+    const { length: bytes, gap } = entry;
+    const rank = gap ? HIGHEST + 1 : entry.severityNumber;
     const used = this.bytes + (rank <= this.lent.rank ? this.lent.bytes : 0);
     // A gap record has room of its own: by pushing a record out it would open the next gap.
-    const excess = used + bytes - this.maxBytes - (gapLost ? GAP_ROOM_BYTES : 0);
-    if (excess <= 0 || used === 0 || this.shed(excess, rank)) this.add({ entry, bytes, rank, order: this.pushed++ });
-    else this.tracker.lose(entry, reason);
+    const excess = used + bytes - this.maxBytes - (gap ? GAP_ROOM_BYTES : 0);
+    if (excess > 0 && used > 0 && !this.shed(excess, rank)) this.tracker.lose(entry, reason);
+    else this.add({ entry: copyOf(entry), bytes, rank, order: this.pushed++ });
   }
 
   /** Takes the oldest records: at least one, and at most `count` of them or `bytes` in all. */

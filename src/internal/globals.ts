@@ -4,11 +4,13 @@
 /** On `globalThis`: the ambient context. */
 export const CONTEXT: unique symbol = /* @__PURE__ */ Symbol.for('barograph.context');
 /** On `globalThis`: the calls of sinks and of `onError` that led to the running code. */
-export const GUARDED_CALLS: unique symbol = /* @__PURE__ */ Symbol.for('barograph.guardedCalls');
+export const GUARDED_CALLS: unique symbol = /* @__PURE__ */ Symbol.for('barograph.guardedCalls.2');
 /** On `globalThis`: the texts of recent records, while the console is captured. */
 export const RECENT_OUTPUT: unique symbol = /* @__PURE__ */ Symbol.for('barograph.recentOutput');
 /** On `globalThis`: the exit tasks, so that there is one `exit` listener. */
 export const EXIT: unique symbol = /* @__PURE__ */ Symbol.for('barograph.exit');
+/** On `globalThis`: the `Logging` instances that capture crashes, so that there is one listener. */
+export const CRASH_CAPTURES: unique symbol = /* @__PURE__ */ Symbol.for('barograph.crashCaptures');
 /** On `globalThis`: the record that an OpenTelemetry bridge is writing. */
 export const BRIDGE_STATE: unique symbol = /* @__PURE__ */ Symbol.for('barograph.otelCrossing');
 /** On `globalThis`: where every 1.x copy of the OpenTelemetry API keeps what has been registered with it. */
@@ -25,7 +27,7 @@ export const FROM_BAROGRAPH: unique symbol = /* @__PURE__ */ Symbol.for('barogra
 /** On a context frame: it is a request's. */
 export const REQUEST: unique symbol = /* @__PURE__ */ Symbol.for('barograph.request');
 /** On a built-in sink: its driver. To a copy that knows another version of the interface, it is a custom sink. */
-export const SINK_DRIVER: unique symbol = /* @__PURE__ */ Symbol.for('barograph.sinkDriver.2');
+export const SINK_DRIVER: unique symbol = /* @__PURE__ */ Symbol.for('barograph.sinkDriver.3');
 /** On a `Logging` instance, and on a logger that `scope` gave: its redactor. */
 export const REDACTOR: unique symbol = /* @__PURE__ */ Symbol.for('barograph.redactor');
 /** On a logger that `scope` gave: flushes its sinks, as `fatal` does. */

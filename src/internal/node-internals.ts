@@ -27,13 +27,25 @@ export function handleOf(fd: number): StreamHandle | undefined {
 }
 
 const loadedModules = (process as { moduleLoadList?: readonly string[] }).moduleLoadList ?? [];
+let modulesSeen = 0;
+let mayHaveStreams = false;
+
+/**
+ * Whether `process.stdout` or `process.stderr` may exist. Asking for one would make it, which loads `node:net` and puts
+ * a pipe in non-blocking mode; so this looks at whether the modules that they need have been loaded.
+ */
+function streamsMayExist(): boolean {
+  for (; !mayHaveStreams && modulesSeen < loadedModules.length; modulesSeen++) {
+    mayHaveStreams = /^NativeModule (net|internal\/fs\/sync_write_stream)$/.test(loadedModules[modulesSeen] as string);
+  }
+  return mayHaveStreams;
+}
 
 /**
  * Watches Node's own stream on a descriptor that we write to as well. When a pipe is full, that stream sends part of
  * a `console.log` now and the rest later, and a record written in between would be joined to that part.
  */
 export class NodeStream {
-  private modulesSeen = 0;
   private isFound = false;
   private handle: StreamHandle | undefined = undefined;
   private sentAtLastStop = -1;
@@ -42,7 +54,10 @@ export class NodeStream {
 
   /** Whether the stream has stopped in the middle of a write, at a place that `acknowledge` was not told of. */
   hasStoppedMidway(): boolean {
-    if (!this.isFound) this.find();
+    if (!this.isFound && streamsMayExist()) {
+      this.isFound = true;
+      this.handle = handleOf(this.fd);
+    }
     return this.handle !== undefined && Boolean(this.handle.writeQueueSize) && this.sent() !== this.sentAtLastStop;
   }
 
@@ -54,20 +69,11 @@ export class NodeStream {
   private sent(): number {
     return (this.handle?.bytesWritten ?? 0) - (this.handle?.writeQueueSize ?? 0);
   }
-
-  /** Asking for the stream makes it, which loads `node:net`. Until something else has loaded that, there is none. */
-  private find(): void {
-    if (loadedModules.length === this.modulesSeen) return;
-    this.isFound = loadedModules.includes('NativeModule net', this.modulesSeen);
-    this.modulesSeen = loadedModules.length;
-    if (this.isFound) this.handle = handleOf(this.fd);
-  }
 }
 
-/** Node's stream on this descriptor, if someone has replaced its `write`. It makes no stream, which costs start-up time. */
+/** Node's stream on this descriptor, if someone has replaced its `write`. */
 export function replacedStream(fd: number): NodeJS.WriteStream | undefined {
-  const mayExist = loadedModules.some((name) => /^NativeModule (net|internal\/fs\/sync_write_stream)$/.test(name));
-  const stream = mayExist ? streamOn(fd) : undefined;
+  const stream = streamsMayExist() ? streamOn(fd) : undefined;
   return stream && stream.write !== Object.getPrototypeOf(stream).write ? stream : undefined;
 }
 

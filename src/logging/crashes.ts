@@ -1,5 +1,4 @@
-import { NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
-import { CRASH_LISTENER } from '../internal/globals.js';
+import { CRASH_CAPTURES, CRASH_LISTENER, sharedGlobal } from '../internal/globals.js';
 import { setTimeout, withTimeout } from '../internal/timers.js';
 import { readCall } from '../library/call.js';
 import { ERROR, FATAL } from '../library/severity.js';
@@ -19,7 +18,18 @@ type Origin = keyof typeof CRASHES;
 const PM2_LISTENER = /^(?:uncaughtListener|bound on(?:UncaughtException|UnhandledRejection))$/;
 
 type Listener = (error: unknown, origin: Origin) => void;
-type CrashListener = Listener & { [CRASH_LISTENER]: () => Promise<void> | undefined };
+type CrashListener = Listener & { [CRASH_LISTENER]: () => Promise<unknown> | undefined };
+
+/** One `Logging` instance, which may be another copy's. */
+interface Capture {
+  /** Writes the record to the destinations that are not in `served`, and adds them to it. */
+  write(severity: number, error: unknown, origin: Origin, served: Set<unknown>): void;
+  flush(): Promise<void>;
+  redact(error: unknown): unknown;
+}
+
+/** The newest capture is first. A development server adds one at each reload, and may load this module anew. */
+const shared = sharedGlobal(CRASH_CAPTURES, () => ({ captures: [] as Capture[], stopListening: (): void => {} }));
 
 const events: NodeJS.EventEmitter = process;
 const listenersOf = (event: Origin): Listener[] => events.listeners(event) as Listener[];
@@ -31,17 +41,40 @@ const isOurs = (listener: Listener): listener is CrashListener => CRASH_LISTENER
  * that stops the capture.
  */
 export function captureCrashes(pipeline: Pipeline): () => void {
-  let flushed: Promise<void> | undefined;
-  const write = (severity: number, error: unknown, origin: Origin): void => {
-    const [body, event] = CRASHES[origin] ?? CRASHES.uncaughtException;
-    const [, thrownObject, extras] = readCall(FATAL, [body, error]);
-    pipeline.write(NO_ATTRIBUTES, severity, body, { 'event.name': event, error: thrownObject, ...extras });
+  const capture: Capture = {
+    write(severity, error, origin, served) {
+      const [body, event] = CRASHES[origin] ?? CRASHES.uncaughtException;
+      const [, thrownObject, extras] = readCall(FATAL, [body, error]);
+      const sinks = pipeline.dispatcher.sinks.filter(
+        (sink) => sink.threshold <= severity && !served.has(sink.destination),
+      );
+      for (const { destination } of sinks) served.add(destination);
+      pipeline.writeTo(sinks, severity, body, { 'event.name': event, error: thrownObject, ...extras });
+    },
+    flush: () => pipeline.dispatcher.flush(),
+    redact: (error) => redactedError(pipeline, error),
   };
+  if (shared.captures.unshift(capture) === 1) shared.stopListening = listen();
+  return () => {
+    if (!shared.captures.includes(capture)) return;
+    shared.captures = shared.captures.filter((other) => other !== capture);
+    if (shared.captures.length === 0) shared.stopListening();
+  };
+}
+
+function write(severity: number, error: unknown, origin: Origin): void {
+  const served = new Set();
+  for (const capture of shared.captures) capture.write(severity, error, origin, served);
+}
+
+function listen(): () => void {
+  let flushed: Promise<unknown> | undefined;
   const crash = (error: unknown, origin: Origin): void => {
+    const { captures } = shared;
     write(FATAL, error, origin);
-    flushed = pipeline.dispatcher.flush();
+    flushed = Promise.all(captures.map((capture) => capture.flush()));
     const listeners = listenersOf('uncaughtException');
-    if (listeners.every(isOurs)) void endWhenFlushed(listeners, () => redactedError(pipeline, error));
+    if (listeners.every(isOurs)) void endWhenFlushed(listeners, () => captures[0]?.redact(error));
   };
 
   // PM2's listeners print the error unredacted, and do not end the process if they see another listener.
@@ -58,7 +91,7 @@ export function captureCrashes(pipeline: Pipeline): () => void {
     // Node and Deno raise a rejection that nobody handles as an uncaught exception. Bun does so only with that flag.
     const raise: Listener = (error) => {
       const listeners = listenersOf('unhandledRejection');
-      // Each `Logging` instance has a listener, and the first raises it for all.
+      // An older copy has listeners of its own, and the first raises it for all.
       if (listeners[0] === raise && listeners.every(isOurs))
         events.emit('uncaughtException', error, 'unhandledRejection');
     };
@@ -81,7 +114,7 @@ async function endWhenFlushed(listeners: readonly CrashListener[], redacted: () 
   process.once('exit', () => {
     process.exitCode ||= 1;
   });
-  // By the next microtask, the listener of every `Logging` instance has written its record.
+  // By the next microtask, the listeners of older copies have written their records.
   await undefined;
   const flushes = Promise.all(listeners.map((listener) => listener[CRASH_LISTENER]()));
   await withTimeout(flushes, GRACE_MS);

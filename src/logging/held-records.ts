@@ -1,4 +1,4 @@
-import type { Entry } from '../delivery/entry.js';
+import { type Entry, type RecordFacts, textOf } from '../delivery/entry.js';
 import { ambient, type UnitOfWork } from '../record/ambient.js';
 
 const MOST_RECORDS_PER_UNIT = 256;
@@ -28,8 +28,11 @@ function append(head: Link, link: Link): void {
   head.older = link;
 }
 
+/** A held record. As a string it is no part of a pooled buffer, which it would keep alive whole. */
+type HeldEntry = RecordFacts & { readonly text: string };
+
 interface Held extends Link {
-  readonly entry: Entry;
+  readonly entry: HeldEntry;
   readonly bytes: number;
   readonly unit: UnitRecords;
 }
@@ -62,8 +65,9 @@ export class HeldRecords {
   add(work: UnitOfWork, entry: Entry): void {
     const { running, finished } = this;
     const unit = this.find(work) ?? this.begin(work);
-    // Measuring also flattens the string, so that it no longer refers to the caller's strings.
-    const held: Held = { entry, bytes: Buffer.byteLength(entry.text), unit, older: running, newer: running };
+    const { severityNumber, time, clockTime, traceFlags, gap, length } = entry;
+    const kept = { severityNumber, time, clockTime, traceFlags, gap, text: textOf(entry) };
+    const held: Held = { entry: kept, bytes: length, unit, older: running, newer: running };
     append(running, held);
     this.bytes += held.bytes;
     unit.bytes += held.bytes;
@@ -74,7 +78,7 @@ export class HeldRecords {
   }
 
   /** Takes out what is held for a unit, oldest first, with the number of older records that found no room. */
-  take(work: UnitOfWork): { entries: Entry[]; leftOut: number } | undefined {
+  take(work: UnitOfWork): { entries: HeldEntry[]; leftOut: number } | undefined {
     const unit = this.find(work);
     const taken = unit && { entries: unit.records.map(({ entry }) => entry), leftOut: unit.leftOut };
     unit?.forget();

@@ -52,7 +52,7 @@ export interface LoggingOptions extends ResourceOptions {
 }
 
 /** The options and the environment, checked and settled. */
-export interface Settings
+export interface LoggingSettings
   extends Pick<LoggingOptions, 'throttle' | 'captureCrashes' | 'debugOnError' | 'onError' | 'clock'> {
   readonly resource: Attributes;
   readonly policy: Policy;
@@ -86,7 +86,7 @@ const OPTIONS: readonly (keyof LoggingOptions)[] = [
 const VERBOSE_ENVIRONMENTS = ['dev', 'development', 'test'];
 
 /** Throws on a wrong option. A wrong variable gives a warning instead: an operator's typo must not stop a service. */
-export function resolveOptions(options: LoggingOptions, variables: Variables): Settings {
+export function resolveOptions(options: LoggingOptions, variables: Variables): LoggingSettings {
   checkOptions('createLogging', options, OPTIONS);
   checkType('captureCrashes', options.captureCrashes, 'boolean');
   checkType('debugOnError', options.debugOnError, 'boolean');

@@ -1,10 +1,9 @@
 import { Dispatcher } from '../delivery/dispatcher.js';
-import type { Entry } from '../delivery/entry.js';
-import { ReentryGuard } from '../delivery/reentry-guard.js';
+import { type Entry, entryWithText } from '../delivery/entry.js';
+import type { ManagedSink } from '../delivery/managed-sink.js';
 import { createDecoder, type Decoder } from '../encoding/decoder.js';
 import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { type EncodedResource, Encoder } from '../encoding/encoder.js';
-import type { WrittenStacks } from '../encoding/errors.js';
 import { read } from '../internal/safe-read.js';
 import type { Attributes } from '../library/logger.js';
 import { DEBUG, ERROR, FATAL, INFO } from '../library/severity.js';
@@ -18,7 +17,7 @@ import { traceOf } from './context/current-context.js';
 import { unitOf } from './context/frames.js';
 import { HeldRecords } from './held-records.js';
 import { type Policy, thresholdIn } from './level-policy.js';
-import type { Settings } from './options.js';
+import type { LoggingSettings } from './options.js';
 import { type EventCount, LONGEST_EVENT, Throttle } from './throttle.js';
 
 /** A value may log while it is being read, and so may a value of that call. Deeper than that, it is a loop. */
@@ -57,9 +56,9 @@ export class Pipeline {
   private readonly held: { readonly records: HeldRecords; readonly mark: EncodedAttributes } | undefined;
   private readonly clock: (() => number) | undefined;
   private readonly counts = SEVERITY_TEXTS.map(() => 0);
-  private readonly guard = new ReentryGuard(MAX_DEPTH);
+  private depth = 0;
 
-  constructor(settings: Settings) {
+  constructor(settings: LoggingSettings) {
     this.redactor = settings.redactor;
     this.clock = settings.clock;
     this.processTrace = settings.trace;
@@ -126,6 +125,11 @@ export class Pipeline {
     else this.writeError(bound, severity, body, attributes, time);
   }
 
+  /** Writes a record of ERROR or above to these sinks alone. */
+  writeTo(sinks: readonly ManagedSink[], severity: number, body: string, attributes: unknown): void {
+    this.writeError(NO_ATTRIBUTES, severity, body, attributes, this.clockTime(), sinks);
+  }
+
   /** Writes one of our own records, which neither the level policy nor the throttle holds back. */
   writeInternal(severity: number, body: string, attributes: Attributes): void {
     this.deliver(this.internalRecord(severity, body, attributes));
@@ -133,12 +137,12 @@ export class Pipeline {
 
   /** These attributes on top of a logger's own. */
   encode(below: EncodedAttributes, attributes: unknown, severity?: number): EncodedAttributes {
-    const readable = this.guard.admits();
-    this.guard.enter();
+    const readable = this.depth < MAX_DEPTH;
+    this.depth++;
     try {
       return this.encoder.attributes(this.encodedResource, below, readable ? attributes : UNREAD, severity);
     } finally {
-      this.guard.leave();
+      this.depth--;
     }
   }
 
@@ -169,10 +173,21 @@ export class Pipeline {
     held.records.add(unit, this.record(bound, severity, body, attributes, this.clockTime()));
   }
 
-  private writeError(bound: EncodedAttributes, severity: number, body: string, given: unknown, time: number): void {
+  private writeError(
+    bound: EncodedAttributes,
+    severity: number,
+    body: string,
+    given: unknown,
+    time: number,
+    sinks?: readonly ManagedSink[],
+  ): void {
     if (this.held) this.writeHeld(time);
     const encode = (): Entry => this.record(bound, severity, body, given, time);
-    this.deliver(encode(), (written) => this.encoder.withWritten(written, encode));
+    const entry = encode();
+    this.deliver(entry, (sink) => {
+      if (sinks && !sinks.includes(sink)) return undefined;
+      return sink.writtenStacks ? this.encoder.withWritten(sink.writtenStacks, encode) : entry;
+    });
   }
 
   private writeHeld(clockTime: number): void {
@@ -185,27 +200,27 @@ export class Pipeline {
     }
     for (const entry of entries) {
       const text = this.redactor.version === 0 ? entry.text : this.encoder.withoutKnownValues(entry.text);
-      this.deliver({ ...entry, text, clockTime });
+      this.deliver(entryWithText({ ...entry, clockTime }, text));
     }
   }
 
   /** Encodes a record with its ambient context, trace ids and time. */
   private record(bound: EncodedAttributes, severity: number, body: string, given: unknown, clockTime: number): Entry {
-    const { encoder, guard, baseAttributes } = this;
+    const { encoder, baseAttributes } = this;
     const brought = ambient.origin?.time;
     const time = isRecordTime(brought) ? brought : clockTime;
     const frame = ambient.frames.getStore();
     const ids = traceOf(frame, this.processTrace);
-    const readable = guard.admits();
+    const readable = this.depth < MAX_DEPTH;
     const context = frame && readable ? this.contexts.attributesOf(frame, baseAttributes) : baseAttributes;
-    guard.enter();
+    this.depth++;
     try {
       const opening = encoder.opening(time, ids, severity);
       const below = encoder.merge(context, bound);
       const line = encoder.line(opening, severity, body, this.encodedResource, below, readable ? given : UNREAD);
       return this.entry(line, severity, time, clockTime, ids);
     } finally {
-      guard.leave();
+      this.depth--;
     }
   }
 
@@ -219,12 +234,12 @@ export class Pipeline {
   /** The entry for the line that was encoded last. */
   private entry(text: string, severityNumber: number, time: number, clockTime: number, ids?: TraceIds): Entry {
     const traceFlags = ids?.traceFlags ?? 0;
-    return { text, isAscii: this.encoder.madeAscii, severityNumber, time, clockTime, traceFlags, gapLost: undefined };
+    return entryWithText({ severityNumber, time, clockTime, traceFlags, gap: undefined }, text);
   }
 
-  private deliver(entry: Entry, encodeAgain?: (written: WrittenStacks) => Entry): void {
+  private deliver(entry: Entry, entryFor?: (sink: ManagedSink) => Entry | undefined): void {
     (this.counts[(entry.severityNumber - 1) >> 2] as number)++;
-    this.dispatcher.deliver(entry, encodeAgain);
+    this.dispatcher.deliver(entry, entryFor);
     if (entry.severityNumber >= FATAL) void this.dispatcher.flush();
   }
 

@@ -1,6 +1,6 @@
 import type { Context } from '@opentelemetry/api';
 import { withDriver } from '../delivery/driver.js';
-import { entryOf } from '../delivery/entry.js';
+import { factsOf } from '../delivery/managed-sink.js';
 import type { Level, Sink } from '../delivery/sink.js';
 import { FROM_BAROGRAPH } from '../internal/globals.js';
 import { checkOptions } from '../internal/option-checks.js';
@@ -25,7 +25,7 @@ export interface OtelSinkOptions {
 function contextOf(record: LogRecord): Context {
   const { context, trace } = loadApi();
   const active = context.active().setValue(FROM_BAROGRAPH, true);
-  const span = spanContextOf(record, entryOf(record, '').traceFlags);
+  const span = spanContextOf(record, factsOf(record).traceFlags);
   if (span === undefined) return trace.deleteSpan(active);
   return trace.getSpanContext(active)?.spanId === span.spanId ? active : trace.setSpanContext(active, span);
 }

@@ -23,7 +23,7 @@ export class Standalone implements DeliveryReporter {
     this.isWriting = true;
     this.reason = undefined;
     try {
-      write({ ...entry, gapLost: undefined });
+      write({ ...entry, gap: undefined });
     } finally {
       this.isWriting = false;
     }
@@ -40,7 +40,7 @@ export class Standalone implements DeliveryReporter {
   }
 
   /** Its losses have been thrown or noted already. */
-  writeGap(): void {}
+  reportGaps(): void {}
 
   /** The application's redaction rules are not known here. */
   redact(): string {

@@ -1,12 +1,12 @@
 import { type SinkStatus, withDriver } from '../delivery/driver.js';
-import { type Entry, entryOf } from '../delivery/entry.js';
+import { type Entry, entryWithText, type RecordFacts, textOf } from '../delivery/entry.js';
 import type { LossTracker } from '../delivery/loss-tracker.js';
+import { factsOf } from '../delivery/managed-sink.js';
 import type { Level, Sink } from '../delivery/sink.js';
 import { blissFormatter } from '../formatters/bliss/formatter.js';
 import { formatterFor } from '../formatters/destination.js';
 import { isJsonFormatter, jsonFormatter } from '../formatters/json.js';
 import { prettyFormatter } from '../formatters/pretty/formatter.js';
-import { rememberOutput } from '../formatters/recent-output.js';
 import { FORMATTER_FOR } from '../internal/globals.js';
 import { checkType } from '../internal/option-checks.js';
 import type { Formatter } from '../record/record.js';
@@ -28,6 +28,8 @@ export interface TextWriter {
   /** Records taken, and neither delivered nor lost yet. */
   readonly queued: number;
   write(entry: Entry): void;
+  /** See `SinkDriver.isIdle`. */
+  readonly isIdle?: () => boolean;
   /** Begins work that needs no record, such as sending a spool. */
   start?(): void;
   status?(): SinkStatus;
@@ -47,6 +49,8 @@ export interface SinkKind {
   readonly mark?: (text: string, severityNumber: number) => string;
   /** Whether its writer calls code of the user's, such as a stream. */
   readonly callsUserCode?: boolean;
+  /** Equal for sinks that write to the same place. */
+  readonly destination?: unknown;
   open(tracker: LossTracker): TextWriter;
 }
 
@@ -67,18 +71,18 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
     throw new TypeError(`${name}Sink formatter is not a formatter yet; call the function, as in ${formatter.name}()`);
   }
   const given = insistingOnText(name, formatterFor(formatter, isTerminal));
-  const formatText: Formatter = kind.callsUserCode ? (record) => rememberOutput(given(record)) : given;
-  const format = envelop?.(formatText) ?? formatText;
+  const format = envelop?.(given) ?? given;
   const standalone = new Standalone(name);
   const { tracker } = standalone;
   const writer = kind.open(tracker);
 
-  const writeEntry: (entry: Entry) => void = mark
-    ? (entry) => writer.write({ ...entry, text: mark(entry.text, entry.severityNumber) })
-    : (entry) => writer.write(entry);
+  const entryOf = (facts: RecordFacts, text: string): Entry =>
+    entryWithText(facts, mark?.(text, facts.severityNumber) ?? text);
+  const writeEntry = (entry: Entry): void => writer.write(entry);
+  const writeJson = mark ? (entry: Entry) => writeEntry(entryOf(entry, textOf(entry))) : writeEntry;
   const sink: Sink = {
     level,
-    write: (record) => standalone.write(entryOf(record, format(record)), writeEntry),
+    write: (record) => standalone.write(entryOf(factsOf(record), format(record)), writeEntry),
     flush: () => writer.flush(),
     close: () => writer.close(),
   };
@@ -87,8 +91,10 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
     name,
     tracker,
     isSelfContained: !kind.callsUserCode && (isJson || FORMATTER_FOR in formatter),
-    writeJson: isJson && !envelop ? writeEntry : undefined,
-    writeRecord: (record, entry) => writeEntry({ ...entry, text: format(record), isAscii: false }),
+    isIdle: writer.isIdle,
+    destination: kind.destination,
+    writeJson: isJson && !envelop ? writeJson : undefined,
+    writeRecord: (record, entry) => writeEntry(entryOf(entry, format(record))),
     start: () => writer.start?.(),
     status: () => writer.status?.() ?? { queued: writer.queued },
   });

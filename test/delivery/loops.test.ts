@@ -82,42 +82,66 @@ test.each([
   expect(gapsIn(parseLines(stdout))).toEqual([{ count: 2, reason: 'closed', sink: 'stream' }]);
 });
 
-test.each([
-  [
-    'an onError that wakes a waiting loop',
-    "{ async write() { throw new Error('No'); } }",
-    "onError: () => events.emit('data')",
-  ],
-  ['a sink that wakes a waiting loop', "{ write: () => events.emit('data') }", ''],
-  ['a stream whose reader logs', 'streamSink({ stream: events })', ''],
-])('timers run, and close ends, with %s', (_what, sinks, options) => {
-  const prelude = `
-    import { on } from 'node:events';
-    import { PassThrough } from 'node:stream';
-    const events = new PassThrough();
-    (async () => { for await (const _ of on(events, 'data')) logger.warn('Again'); })();`;
-  const body = "log(0, 1); await delay(5); await logging.close(); fs.writeSync(1, 'ended');";
-  const { status, stdout } = runProgram(prelude + program(sinks, body, options), { timeout: 40_000 });
-  expect({ status, stdout }).toEqual({ status: 0, stdout: 'ended' });
-});
-
-test("the application's own long run of promises loses no record and keeps its order", async () => {
-  const sink = memorySink();
-  const { logger, flush } = loggingTo([sink]);
-  for (const n of range(0, 70_000)) await logger.info('Step', { n });
-  await flush();
-  expect(numbersIn(sink.records).every((n, index) => n === index) && sink.records.length).toBe(70_000);
-});
-
-test('what a sink has started counts as its own for a second, and as the application afterwards', async () => {
+test.each([0, 1200])('a sink whose client logs %i ms after each write gets that record, and no more', async (delay) => {
   const bodies = [];
   const write = ({ body }) => {
-    if (bodies.push(body) < 3) setTimeout(() => logger.info('Sent'), body === 'First' ? 0 : 1100);
+    bodies.push(body);
+    setTimeout(() => logger.info('Sent'), delay);
   };
   const { logger, account } = loggingTo([{ write }]);
   logger.info('First');
   await until(() => account().emitted === 3);
-  expect(bodies).toEqual(['First', 'Sent', 'Sent']);
+  expect([bodies, account().droppedByReason]).toEqual([['First', 'Sent'], { recursion: 1 }]);
+});
+
+test('a sink that sends batches through a real client, which logs each request, lets the process end', () => {
+  const prelude = `
+    import { once } from 'node:events';
+    import { createServer } from 'node:http';
+    const server = createServer((request, response) => request.resume().on('end', () => response.end())).unref();
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    server.on('connection', (socket) => socket.unref());
+    let batch = [];
+    async function send() {
+      const body = JSON.stringify(batch.splice(0));
+      const { status } = await fetch('http://127.0.0.1:' + server.address().port, { method: 'POST', body });
+      logger.info('Sent', { status });
+    }`;
+  const sinks = '{ write(record) { if (batch.push(record) === 1) setTimeout(send, 10); } }, stdoutSink()';
+  const { status, stdout } = runProgram(prelude + program(sinks, 'log(0, 100);'), { timeout: 30_000 });
+  const records = parseLines(stdout);
+  expect([status, numbersIn(records), gapsIn(records)[0]]).toEqual([
+    0,
+    range(0, 100),
+    { count: 1, reason: 'recursion', sink: 'custom' },
+  ]);
+});
+
+test('a sink whose promises stall makes the logger keep nothing for them, and each is counted at exit', () => {
+  const body = `
+    const heap = () => (gc(), process.memoryUsage().heapUsed);
+    log(0, 2000);
+    const before = heap();
+    for (let n = 0; n < 20_000; n++) logger.info('Long '.repeat(200), { n });
+    console.log(JSON.stringify({ grown: heap() - before, ...logging.stats().sinks[0] }));`;
+  const { stdout, stderr } = runProgram(program('{ write: () => new Promise(() => {}) }', body), {
+    env: { NODE_OPTIONS: '--expose-gc' },
+  });
+  expect(JSON.parse(stdout)).toMatchObject({ queued: 22_000, dropped: 0 });
+  expect(JSON.parse(stdout).grown).toBeLessThan(1_000_000);
+  expect(gapsIn(parseLines(stderr))).toEqual([{ count: 22_000, reason: 'exit', sink: 'custom' }]);
+});
+
+test('flush does not wait for writes that began after it', async () => {
+  const done = [];
+  const { logger, flush, account } = loggingTo([{ write: () => new Promise((resolve) => done.push(resolve)) }]);
+  logger.info('Before');
+  const flushed = flush();
+  logger.info('After');
+  done[0]();
+  await flushed;
+  expect(account()).toMatchObject({ delivered: 1, queued: 1 });
+  done[1]();
 });
 
 test.each([

@@ -26,7 +26,7 @@ test('the queue keeps order and its cap, loses nothing uncounted, and never shed
         held.delete(oldest);
       } else {
         held.set(time, step);
-        queue.push({ text: 'x'.repeat(step.bytes), severityNumber: step.severity, time });
+        queue.push({ bytes: Buffer.alloc(50), length: step.bytes, severityNumber: step.severity, time });
       }
       expect(queue.size).toBe(held.size);
       expect([...held.values()].reduce((sum, { bytes }) => sum + bytes, 0)).toBeLessThanOrEqual(100);

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { Agent } from 'node:http';
 import { setTimeout as pause } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
-import { entryOf } from '../../src/delivery/entry.js';
+import { factsOf } from '../../src/delivery/managed-sink.js';
 import { addRequestAttributes } from '../../src/http/index.js';
 import { withContext } from '../../src/index.js';
 import { REQUEST_OBSERVER } from '../../src/internal/globals.js';
@@ -232,7 +232,7 @@ describe.each(Object.entries(FRAMEWORKS))('with %s', (name, start) => {
     ['00', 0],
   ])("the flags %s of a traceparent are the records' flags", async (flags, traceFlags) => {
     const found = [];
-    const write = (record) => record.traceId && found.push(entryOf(record, '').traceFlags);
+    const write = (record) => record.traceId && found.push(factsOf(record).traceFlags);
     const { port } = await started(working, {}, { sinks: [{ write }] });
     await send(port, '/items/7', { headers: { traceparent: TRACEPARENT.slice(0, -2) + flags } });
     await expect.poll(() => found, LONG_WAIT).toEqual([traceFlags, traceFlags]);

@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseLines, runProgram } from '../support/programs.js';
+import { parseLines, runProgram, scratchFolder } from '../support/programs.js';
 
 function crash(source, options = '') {
   const { status, stdout, stderr } = runProgram(`
@@ -45,11 +47,31 @@ test("the application's own handler decides whether the process ends", () => {
   expect([status, ...records.map(({ body }) => body)]).toEqual([0, 'Uncaught exception', 'Still here']);
 });
 
-test('two instances both write the record, and the process still ends', () => {
+test('15 reloads, each with its own copy of the module, give one record for each destination and no warning', () => {
+  const path = join(scratchFolder(), 'app.log');
+  const { status, stderr, records } = crash(`
+    for (let reload = 0; reload < 15; reload++) {
+      const copy = await import(import.meta.resolve('barograph') + '?' + reload);
+      const sinks = [copy.stdoutSink(), copy.fileSink({ path: ${JSON.stringify(path)} })];
+      copy.createLogging({ captureCrashes: true, service: { name: 'app', version: String(reload) }, sinks });
+    }
+    setInterval(() => {}, 1000);
+    setTimeout(() => { throw new Error(secret) }, 10);`);
+  expect({ status, stderr }).toEqual({ status: 1, stderr: '' });
+  const newest = [{ severityText: 'FATAL', resource: { 'service.version': '14' } }];
+  expect(records).toMatchObject(newest);
+  expect(parseLines(readFileSync(path, 'utf8'))).toMatchObject(newest);
+});
+
+test.each([
+  ['writes elsewhere', 'sinks: [{ write() {} }]', ''],
+  ['takes no records', "sinks: [stdoutSink({ level: 'silent' })]", ''],
+  ['has been closed', '', '.close()'],
+])('an instance still writes the record when a newer one %s', (_what, options, then) => {
   const { status, records } = crash(
-    'createLogging({ captureCrashes: true }); setInterval(() => {}, 1000); throw new Error(secret)',
+    `await createLogging({ captureCrashes: true, ${options} })${then}; throw new Error(secret)`,
   );
-  expect([status, records.length]).toEqual([1, 2]);
+  expect([status, records.length]).toEqual([1, 1]);
 });
 
 test('close gives crashes back to Node', () => {

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -262,4 +263,19 @@ test("rotated files are compressed under Node's permission model", () => {
   });
   expect([stdout, filesIn(folder)]).toEqual(['', [expect.stringMatching(/\.gz$/), 'app.log']]);
   expect(numbersIn(allRecordsIn(folder))).toEqual(range(0, 60));
+});
+
+test.skipIf(process.platform === 'win32').each([
+  ['a dangling link', (path) => fs.symlinkSync('nowhere', path)],
+  ['a link to itself', (path) => fs.symlinkSync(path, path)],
+  ['a named pipe', (path) => execFileSync('mkfifo', [path])],
+  ['a folder', (path) => fs.mkdirSync(path)],
+])("%s under a rotated file's name is left alone, and the real files are compressed", (_what, make) => {
+  const folder = scratchFolder();
+  const odd = 'app.log.2020-01-01T00-00-00.000Z-aaaaaa';
+  make(join(folder, odd));
+  const sink = `fileSink({ path: ${JSON.stringify(join(folder, 'app.log'))}, rotate: { maxBytes: 1, gzip: true } })`;
+  const { status, stderr } = runProgram(program(sink, 'log(0, 2); await logging.close();'), { timeout: 20_000 });
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  expect(filesIn(folder)).toEqual([odd, expect.stringMatching(/\.gz$/), 'app.log']);
 });

@@ -79,6 +79,16 @@ test.each([
   expectAccountedFor(4, parseLines(lines.join('')));
 });
 
+test.each([
+  ['a writable', () => new Writable({ objectMode: true, write() {} }), 0],
+  ['a transform', () => new PassThrough({ objectMode: true }), 16],
+])('%s in object mode holds no more bytes than the limit', (_what, makeStream, passedOn) => {
+  const { logger, account } = loggingTo([streamSink({ stream: makeStream(), maxQueueBytes: 100_000 }), memorySink()]);
+  for (let n = 0; n < 2000; n++) logger.info('long '.repeat(200));
+  expect(account().queued).toSatisfy((queued) => queued > 50 && queued <= 75);
+  expect(account().dropped).toBeGreaterThanOrEqual(2000 - 75 - passedOn);
+});
+
 test('writes whose promises are pending count as queued, and are bounded', () => {
   const stream = { write: () => new Promise(() => {}) };
   const { logger, account } = loggingTo([streamSink({ stream, maxQueueBytes: 10_000 }), memorySink()]);

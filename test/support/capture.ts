@@ -1,4 +1,5 @@
 import { withDriver } from '../../src/delivery/driver.js';
+import { textOf } from '../../src/delivery/entry.js';
 import { jsonFormatter } from '../../src/formatters/json.js';
 import { startLogging } from '../../src/logging/create-logging.js';
 
@@ -9,10 +10,7 @@ export function capture(options = {}, variables = {}) {
   const lines = [];
   const records = [];
   const errors = [];
-  const writeJson = ({ text: line, isAscii }) => {
-    // A sink takes this claim on trust, so it is checked for every record of every test.
-    lines.push(isAscii && Buffer.byteLength(line) !== line.length ? 'wrongly marked as ASCII' : line);
-  };
+  const writeJson = (entry) => void lines.push(textOf(entry));
   const lineSink = withDriver(
     { write: (record) => lines.push(jsonFormatter()(record)) },
     { name: 'lines', isSelfContained: true, writeJson },

@@ -1,7 +1,8 @@
 import { format, inspect } from 'node:util';
-import { currentCall, ReentryGuard } from '../../delivery/reentry-guard.js';
+import { currentCalls, LoopGuard } from '../../delivery/loop-guard.js';
 import { isRecentOutput, watchOutput } from '../../formatters/recent-output.js';
 import { read } from '../../internal/safe-read.js';
+import { realNow } from '../../internal/timers.js';
 import type { Logger } from '../../library/logger.js';
 import { DEBUG, ERROR, INFO, TRACE, WARN } from '../../library/severity.js';
 import { ambient } from '../../record/ambient.js';
@@ -30,6 +31,9 @@ const SEVERITIES = {
 } as const;
 type MethodName = keyof typeof SEVERITIES;
 
+/** A connection that a sink has opened may serve the application afterwards, whose console calls must be captured. */
+const OWN_OUTPUT_MS = 1000;
+
 /** Their further arguments are about the display. */
 const TAKE_ONE_VALUE: readonly MethodName[] = ['dir', 'table'];
 
@@ -57,7 +61,7 @@ function depthIn(options: unknown): number | null | undefined {
 }
 
 /** Replaces one method, and returns the undoing. */
-function capture(name: MethodName, logger: Logger, guard: ReentryGuard): () => void {
+function capture(name: MethodName, logger: Logger, guard: LoopGuard): () => void {
   const severity = SEVERITIES[name];
   const original = console[name] as ConsoleMethod;
   let active = true;
@@ -76,13 +80,16 @@ function capture(name: MethodName, logger: Logger, guard: ReentryGuard): () => v
   };
   const captured: ConsoleMethod = (...values) => {
     const only = values.length === 1 ? values[0] : undefined;
-    const callee = currentCall()?.guard.callee;
+    const call = currentCalls().findLast(
+      ({ guard, startedAt }) => guard.callee && realNow() - startedAt < OWN_OUTPUT_MS,
+    );
+    const callee = call?.guard.callee;
     // A sink is given only redacted records.
     const isOurs =
       (ambient.sinkCalls > 0 && callee !== 'onError') || (typeof only === 'string' && isRecentOutput(only));
     if (!active || isOurs) original.apply(console, values);
     else if (callee !== undefined) printRedacted(values);
-    else if (only === undefined || !isRequestError(only)) guard.run(log, values);
+    else if (only === undefined || !isRequestError(only)) guard.run(() => log(values));
   };
   console[name] = captured;
   return () => {
@@ -101,7 +108,7 @@ function capture(name: MethodName, logger: Logger, guard: ReentryGuard): () => v
 export function captureConsole(logger: Logger): () => void {
   checkLogger('captureConsole', logger);
   const scoped = logger.scope('console');
-  const guard = new ReentryGuard(1, 'console logger');
+  const guard = new LoopGuard(1, 'console logger');
   const methods = (Object.keys(SEVERITIES) as MethodName[]).map((name) => capture(name, scoped, guard));
   const undoings = [...methods, captureDerivedMethods(), captureWarnings(), watchOutput()];
   return () => {

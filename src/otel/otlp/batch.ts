@@ -1,3 +1,4 @@
+import { type Entry, textOf } from '../../delivery/entry.js';
 import type { Lost } from '../../delivery/loss-tracker.js';
 
 /** A full batch, by count or by size. Encoded, it stays well under the 4 MiB that a gRPC server takes by default. */
@@ -12,6 +13,8 @@ export interface Line extends Lost {
   readonly text: string;
   readonly traceFlags?: number;
 }
+
+export const lineOf = (entry: Entry): Line => ({ ...entry, text: textOf(entry) });
 
 /** The oldest records of a queue or a spool. */
 export interface Batch {

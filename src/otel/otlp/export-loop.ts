@@ -1,13 +1,13 @@
 import { Backoff } from '../../delivery/backoff.js';
-import type { Entry } from '../../delivery/entry.js';
+import { copyOf, type Entry } from '../../delivery/entry.js';
+import { inBackground, LoopGuard } from '../../delivery/loop-guard.js';
 import type { LossTracker, Lost } from '../../delivery/loss-tracker.js';
 import { Progress } from '../../delivery/progress.js';
-import { inBackground, ReentryGuard } from '../../delivery/reentry-guard.js';
 import { clearTimeout, realNow, setTimeout, type Timer } from '../../internal/timers.js';
 import { millisecondsOf } from '../mapping.js';
 import type { OtelRecord } from '../sdk-types.js';
 import type { Backlog } from './backlog.js';
-import { BATCH_BYTES, BATCH_RECORDS, type Batch, DRAIN_TIMEOUT_MS, type Line } from './batch.js';
+import { BATCH_BYTES, BATCH_RECORDS, type Batch, DRAIN_TIMEOUT_MS, type Line, lineOf } from './batch.js';
 import { ExportPolicy } from './export-policy.js';
 import type { LineMapper } from './line-mapper.js';
 import { type Failure, type Outcome, outcomeOfFailure } from './outcome.js';
@@ -50,7 +50,7 @@ export class ExportLoop {
   /** The gap records in the probe that is being made or sent. */
   private probeGaps: Entry[] = [];
   private isMakingProbe = false;
-  private readonly guard = new ReentryGuard(1);
+  private readonly guard = new LoopGuard(1);
 
   constructor(
     private readonly backlog: Backlog,
@@ -63,15 +63,15 @@ export class ExportLoop {
 
   /** Queues a record, and has it sent: at once if it fills a batch, else soon. */
   add(entry: Entry): void {
-    if (this.isMakingProbe && entry.gapLost) {
-      this.probeGaps.push(entry);
+    if (this.isMakingProbe && entry.gap) {
+      this.probeGaps.push(copyOf(entry));
       return;
     }
     this.progress.taken++;
     this.backlog.push(entry);
     // A record logged during an export goes with the next batch. If it started one, that would log another.
-    if (this.guard.depth > 0 && !entry.gapLost) return;
-    this.freshBytes += entry.text.length;
+    if (this.guard.depth > 0 && !entry.gap) return;
+    this.freshBytes += entry.length;
     if (++this.freshRecords >= BATCH_RECORDS || this.freshBytes >= BATCH_BYTES) this.sendAll();
     else this.lingering ??= setTimeout(() => this.sendAll(), LINGER_MS).unref();
   }
@@ -113,7 +113,7 @@ export class ExportLoop {
     this.isSending = true;
     this.progress.mark();
     if (this.backoff.failures === 0) this.outageSince = realNow();
-    inBackground(() => void this.guard.run(() => this.attempt(), undefined));
+    inBackground(() => void this.guard.run(() => this.attempt()));
   }
 
   private async attempt(): Promise<void> {
@@ -136,7 +136,7 @@ export class ExportLoop {
     if (this.policy.probe === 'gap record') this.tracker.reportGaps();
     this.isMakingProbe = false;
     const gaps = this.probeGaps;
-    const outcome = await this.sender.send(this.mapper.map(gaps) as OtelRecord[], this.longestAttempt);
+    const outcome = await this.sender.send(this.mapper.map(gaps.map(lineOf)) as OtelRecord[], this.longestAttempt);
     this.probeGaps = [];
     this.policy.probed(outcome, gaps.length > 0);
     if (outcome.kind === 'accepted') return;
@@ -192,7 +192,7 @@ export class ExportLoop {
   private reject(sent: Lost[], { rejected, reason }: Outcome & { kind: 'accepted' }): void {
     const times = sent.map(({ time }) => time);
     const severityNumber = Math.max(...sent.map((record) => record.severityNumber));
-    const first = { time: Math.min(...times), severityNumber, gapLost: undefined };
+    const first = { time: Math.min(...times), severityNumber, gap: undefined };
     this.tracker.lose(first, 'rejected', rejected, Math.max(...times));
     const why = this.redact(reason) || 'no reason';
     this.tracker.fail(new Error(`OTLP receiver rejected ${rejected} of ${sent.length} records: ${why}`));
@@ -209,6 +209,6 @@ export class ExportLoop {
   }
 }
 
-function lostOf({ gapLost }: Line, { hrTime, severityNumber = 0 }: OtelRecord): Lost {
-  return { time: millisecondsOf(hrTime), severityNumber, gapLost };
+function lostOf({ gap }: Line, { hrTime, severityNumber = 0 }: OtelRecord): Lost {
+  return { time: millisecondsOf(hrTime), severityNumber, gap };
 }

@@ -134,7 +134,7 @@ export class SpoolFile {
         const [, timestamp = '', severity] = ENVELOPE.exec(line) ?? [];
         const severityNumber = Number(severity ?? Infinity);
         if (severityNumber > this.lowestSeverity) lowest = Math.min(lowest, severityNumber);
-        else dropped.push({ time: Date.parse(timestamp) || this.created, severityNumber, gapLost: undefined });
+        else dropped.push({ time: Date.parse(timestamp) || this.created, severityNumber, gap: undefined });
         return severityNumber > this.lowestSeverity;
       });
     if (dropped.length > 0) {

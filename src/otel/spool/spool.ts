@@ -1,4 +1,4 @@
-import type { Entry } from '../../delivery/entry.js';
+import { type Entry, textOf } from '../../delivery/entry.js';
 import type { LossTracker, Lost } from '../../delivery/loss-tracker.js';
 import { codeOf } from '../../internal/error-code.js';
 import { ERROR } from '../../library/severity.js';
@@ -15,7 +15,7 @@ const DIRECTORY_MODE = 0o750;
 const NO_BATCH: Batch = { lines: [], remove() {}, keep() {} };
 
 /** Of a record that cannot be read, the file's time is the nearest known, and it may have been an error. */
-const lostFrom = ({ created }: SpoolFile): Lost => ({ time: created, severityNumber: ERROR, gapLost: undefined });
+const lostFrom = ({ created }: SpoolFile): Lost => ({ time: created, severityNumber: ERROR, gap: undefined });
 
 /** A queue on disk, in a directory that other processes may use too. Each appends only to files of its own. */
 export class Spool {
@@ -54,12 +54,14 @@ export class Spool {
   }
 
   /** Throws if the disk fails. */
-  push({ text, traceFlags, severityNumber, gapLost }: Entry): boolean {
+  push(entry: Entry): boolean {
+    const { traceFlags, severityNumber, gap } = entry;
+    const text = textOf(entry);
     const line = traceFlags === 0 ? text : `${text.slice(0, -1)},"traceFlags":${traceFlags}}`;
     const bytes = Buffer.byteLength(line) + 1;
     const hasRoom = (): boolean => this.usedBytes + HEADER.length + bytes <= this.maxBytes;
     // A gap record would open the next gap by pushing records out.
-    while (!hasRoom()) if (gapLost || bytes > this.maxBytes / 2 || !this.shedBelow(severityNumber)) return false;
+    while (!hasRoom()) if (gap || bytes > this.maxBytes / 2 || !this.shedBelow(severityNumber)) return false;
     if (this.writing && this.writing.size + bytes > this.fileBytes) this.seal();
     if (this.writing && this.append(this.writing, line, severityNumber)) return true;
     this.makeDirectory();

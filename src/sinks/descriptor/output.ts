@@ -1,4 +1,4 @@
-import type { Entry } from '../../delivery/entry.js';
+import type { RecordFacts } from '../../delivery/entry.js';
 
 /** What a sink does when its reader is too slow: make the caller wait, or queue and then drop. */
 export type WhenFull = 'wait' | 'drop';
@@ -6,7 +6,7 @@ export type WhenFull = 'wait' | 'drop';
 /** Lines encoded one after another: line `i` ends at byte `ends[i]`. Those from `next` to `count` are still to go. */
 export interface Lines {
   readonly ends: readonly number[];
-  readonly entries: readonly Entry[];
+  readonly entries: readonly RecordFacts[];
   readonly next: number;
   readonly count: number;
 }
@@ -15,7 +15,7 @@ export interface Lines {
 export const startOfNext = ({ ends, next }: Lines): number => (next === 0 ? 0 : (ends[next - 1] as number));
 
 /** The clock's time when a line was logged; by default, the next. */
-export const clockTimeOf = (lines: Lines, line = lines.next): number => (lines.entries[line] as Entry).clockTime;
+export const clockTimeOf = (lines: Lines, line = lines.next): number => (lines.entries[line] as RecordFacts).clockTime;
 
 /** The byte at which the last line ends. */
 export const endOfAll = ({ ends, count }: Lines): number => ends[count - 1] as number;
@@ -35,11 +35,8 @@ export interface Output {
   admit(lines: Lines): number;
   /** Writes once, and gives the number of bytes taken. */
   write(bytes: Buffer, start: number, end: number): number;
-  /**
-   * Writes one line, line feed included, as `write` does, if the output needs no getting ready; else takes no bytes.
-   * This saves copying the line into a buffer, which is a tenth of its cost.
-   */
-  writeLine(line: string, clockTime: number): number;
+  /** Whether a line that was logged at this time may be written without asking `admit`. */
+  isReady(clockTime: number): boolean;
   /** Says that a write failed, and whether it left part of a line behind. */
   interrupt(midLine: boolean): void;
   /** Resolves when the output's work in the background has ended. */

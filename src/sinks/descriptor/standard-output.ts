@@ -30,8 +30,8 @@ export class StandardOutput implements Output {
     return this.nonBlocking?.write(bytes, start, end) ?? writeSync(this.fd, bytes, start, end - start);
   }
 
-  writeLine(line: string): number {
-    return this.isMidLine() ? 0 : writeSync(this.fd, line);
+  isReady(): boolean {
+    return !this.isMidLine();
   }
 
   interrupt(midLine: boolean): void {

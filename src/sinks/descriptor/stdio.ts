@@ -3,8 +3,9 @@ import { priorityOf } from '../../record/severity-mapper.js';
 import { redirectedStream } from '../stream/redirected.js';
 import { StreamWriter } from '../stream/writer.js';
 import { type SinkKind, textSink } from '../text-sink.js';
-import { checkDescriptorOptions, descriptorWriter, type StdioSinkOptions } from './descriptor-writer.js';
+import { checkDescriptorOptions, type StdioSinkOptions } from './options.js';
 import { StandardOutput } from './standard-output.js';
+import { DescriptorWriter } from './writer.js';
 
 function stdioSink(fd: 1 | 2, options: StdioSinkOptions, kind: Pick<SinkKind, 'name' | 'mark'>): Sink {
   checkDescriptorOptions(`${kind.name}Sink`, options);
@@ -12,11 +13,12 @@ function stdioSink(fd: 1 | 2, options: StdioSinkOptions, kind: Pick<SinkKind, 'n
   const stream = redirectedStream(fd, whenFull);
   return textSink(options, {
     ...kind,
+    destination: fd,
     isTerminal: () => process.getBuiltinModule('node:tty').isatty(fd),
     open: (tracker) =>
       stream
         ? new StreamWriter(stream, tracker, options.maxQueueBytes)
-        : descriptorWriter(new StandardOutput(fd, whenFull), tracker, options),
+        : new DescriptorWriter(new StandardOutput(fd, whenFull), tracker, options),
   });
 }
 

@@ -79,6 +79,13 @@ export class Archive {
     return [...names].filter((file) => this.isRotated(file)).sort();
   }
 
+  /** Only regular files: a link or a pipe under such a name is not ours, and could never be finished. */
+  private nextToCompress(): string | undefined {
+    return readdirSync(this.folder, { withFileTypes: true }).find(
+      (found) => found.isFile() && this.isRotated(found.name),
+    )?.name;
+  }
+
   private async compressAll(): Promise<void> {
     if (this.queued > 0) return;
     this.queued = 1;
@@ -86,9 +93,7 @@ export class Archive {
     // The log call that rotated does not pay for this.
     await undefined;
     try {
-      for (;;) {
-        const file = readdirSync(this.folder).find((found) => this.isRotated(found));
-        if (!file) break;
+      for (let file = this.nextToCompress(); file; file = this.nextToCompress()) {
         await compress(join(this.folder, file), join(this.folder, partialName(file, uniqueTag())), () =>
           this.progress.mark(),
         );

@@ -25,7 +25,7 @@ export async function compress(path: string, partial: string, onProgress: () => 
     const compressed = pipeline(source, createGzip(), target);
     source.on('data', onProgress);
     await compressed;
-    // Both times are the file system's, which neither fake timers nor a file server's own clock can set apart.
+    // Compare two file times, not one with `Date.now()`, which may be faked or differ from a file server's clock.
     const age = statSync(partial).ctimeMs - ctimeMs;
     if (age < QUIET_MS) await pause(QUIET_MS - Math.max(age, 0));
     if (statSync(path).size !== size) return;

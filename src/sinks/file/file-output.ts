@@ -45,10 +45,10 @@ export class FileOutput implements Output {
     return (this.file ?? this.current()).write(bytes, start, end);
   }
 
-  writeLine(line: string, time: number): number {
-    if (this.rotation) return 0;
-    const file = this.isSameMillisecond(time) ? this.file : this.current();
-    return file === undefined || file.maybeTorn ? 0 : file.writeText(line);
+  isReady(clockTime: number): boolean {
+    if (this.rotation) return false;
+    const file = this.isSameMillisecond(clockTime) ? this.file : this.current();
+    return file !== undefined && !file.maybeTorn;
   }
 
   interrupt(midLine: boolean): void {
@@ -68,7 +68,7 @@ export class FileOutput implements Output {
 
   /**
    * Whether the file was looked at within this millisecond, going by the records' times, which saves reading the real
-   * clock. They are believed only just after a tick, since an application's `clock` may stand still.
+   * clock. A custom clock may stand still, so record times are used only just after they have advanced.
    */
   private isSameMillisecond(time: number): boolean {
     if (time === this.lastTime) return this.linesOnTrust-- > 0;

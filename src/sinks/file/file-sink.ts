@@ -4,7 +4,8 @@ import type { LossTracker } from '../../delivery/loss-tracker.js';
 import type { Sink } from '../../delivery/sink.js';
 import { codeOf } from '../../internal/error-code.js';
 import { isUrl } from '../../internal/safe-read.js';
-import { checkDescriptorOptions, descriptorWriter, type StdioSinkOptions } from '../descriptor/descriptor-writer.js';
+import { checkDescriptorOptions, type StdioSinkOptions } from '../descriptor/options.js';
+import { DescriptorWriter } from '../descriptor/writer.js';
 import { textSink } from '../text-sink.js';
 import { FileOutput } from './file-output.js';
 import { checkRotateOptions, type RotateOptions, Rotation } from './rotation.js';
@@ -52,6 +53,7 @@ export function fileSink(options: FileSinkOptions): Sink {
   if (options.rotate !== undefined) checkRotateOptions(options.rotate);
   return textSink(options, {
     name: 'file',
-    open: (tracker) => descriptorWriter(openOutput(path, options.rotate, tracker), tracker, options),
+    destination: path,
+    open: (tracker) => new DescriptorWriter(openOutput(path, options.rotate, tracker), tracker, options),
   });
 }

@@ -78,12 +78,6 @@ export class OpenFile {
     return written;
   }
 
-  writeText(text: string): number {
-    const written = writeSync(this.fd, text);
-    this.size += written;
-    return written;
-  }
-
   /** Ends a torn last line, so that it spoils no other. */
   startFreshLine(): void {
     if (this.isRegular ? this.endsMidLine() : this.maybeTorn === 'torn') this.write(Buffer.from('\n'), 0, 1);

@@ -1,5 +1,4 @@
 import { appendFileSync, closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import type { Entry } from '../../delivery/entry.js';
 import { handleOf, replacedStream, streamOn } from '../../internal/node-internals.js';
 import { sleep } from '../../internal/timers.js';
 import type { WhenFull } from '../descriptor/output.js';
@@ -56,34 +55,34 @@ function pm2Stream(stream: NodeJS.WriteStream, type: LogType): Stream {
   return {
     write: (text) =>
       new Promise<void>((done, fail) => stream.write(text, 'utf8', (error) => (error ? fail(error) : done()))),
-    saveAtExit: (entries) => appendMissing(type, entries),
+    saveAtExit: (lines) => appendMissing(type, lines),
   };
 }
 
 /** A line as PM2 writes it with `log_type: 'json'`. */
-function asPm2Json(text: string, type: LogType): string {
+function asPm2Json(line: string, type: LogType): string {
   const { pm_id: id, name } = process.env;
-  return JSON.stringify({ message: `${text}\n`, timestamp: new Date(), type, process_id: Number(id), app_name: name });
+  return JSON.stringify({ message: line, timestamp: new Date(), type, process_id: Number(id), app_name: name });
 }
 
 /** Appends the lines that PM2 has not written, as its own writes need an event loop. Throws if that fails. */
-function appendMissing(type: LogType, entries: readonly Entry[]): void {
+function appendMissing(type: LogType, lines: readonly string[]): void {
   const path = process.env[`pm_${type}_log_path`] ?? '';
   const isJson = process.env.log_type === 'json';
   sleep(PM2_WRITE_MS);
   const file = openSync(path, 'r');
   try {
     const { size } = fstatSync(file);
-    const most = entries.reduce((sum, { text }) => sum + 2 * Buffer.byteLength(text) + PM2_EXTRA_BYTES, 0);
+    const most = lines.reduce((sum, line) => sum + 2 * Buffer.byteLength(line) + PM2_EXTRA_BYTES, 0);
     const tail = Buffer.alloc(Math.min(size, most));
     readSync(file, tail, 0, tail.length, size - tail.length);
     let from = 0;
-    const firstMissing = entries.findIndex(({ text }) => {
-      from = tail.indexOf(isJson ? JSON.stringify(`${text}\n`) : `${text}\n`, from) + 1;
+    const firstMissing = lines.findIndex((line) => {
+      from = tail.indexOf(isJson ? JSON.stringify(line) : line, from) + 1;
       return from === 0;
     });
-    const missing = firstMissing < 0 ? [] : entries.slice(firstMissing);
-    appendFileSync(path, missing.map(({ text }) => `${isJson ? asPm2Json(text, type) : text}\n`).join(''));
+    const missing = firstMissing < 0 ? [] : lines.slice(firstMissing);
+    appendFileSync(path, missing.map((line) => (isJson ? `${asPm2Json(line, type)}\n` : line)).join(''));
   } finally {
     closeSync(file);
   }

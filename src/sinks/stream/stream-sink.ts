@@ -23,6 +23,7 @@ export function streamSink(options: StreamSinkOptions): Sink {
     name: 'stream',
     isTerminal: () => stream.isTTY === true,
     callsUserCode: true,
+    destination: stream,
     open: (tracker) => new StreamWriter(stream, tracker, options.maxQueueBytes),
   });
 }

@@ -1,8 +1,9 @@
 import type { Writable } from 'node:stream';
 import type { Entry } from '../../delivery/entry.js';
 import { ExitTask } from '../../delivery/exit.js';
-import { type LossTracker, reasonOf } from '../../delivery/loss-tracker.js';
+import { type LossTracker, type Lost, reasonOf } from '../../delivery/loss-tracker.js';
 import { Progress } from '../../delivery/progress.js';
+import { rememberOutput } from '../../formatters/recent-output.js';
 import { isThenable } from '../../internal/safe-read.js';
 import { ERROR } from '../../library/severity.js';
 import type { TextWriter } from '../text-sink.js';
@@ -11,9 +12,15 @@ import type { TextWriter } from '../text-sink.js';
 export type Stream = Partial<Omit<Writable, 'write'>> & {
   write(text: string, done: (error?: unknown) => void): unknown;
   readonly isTTY?: boolean;
-  /** Delivers, synchronously, the records that are unconfirmed when the process exits. Throws if it cannot. */
-  saveAtExit?(entries: readonly Entry[]): void;
+  /** Delivers, synchronously, the lines that are unconfirmed when the process exits. Throws if it cannot. */
+  saveAtExit?(lines: readonly string[]): void;
 };
+
+/** A record that has been given to the stream. */
+interface Sent extends Lost {
+  readonly line: string;
+  readonly length: number;
+}
 
 const DEFAULT_QUEUE_BYTES = 64 * 1024 * 1024;
 /** What a stream holds cannot be taken back, so the last quarter of the room is kept for errors. */
@@ -21,8 +28,8 @@ const SHARE_BELOW_ERROR = 0.75;
 
 /** Gives lines to a stream, and learns their fate from the callback or the promise of its `write`. */
 export class StreamWriter implements TextWriter {
-  /** Records that the stream still holds, oldest first, and the length of their text. */
-  private readonly unconfirmed = new Set<Entry>();
+  /** Records that the stream still holds, oldest first, and their bytes. */
+  private readonly unconfirmed = new Set<Sent>();
   private unconfirmedLength = 0;
   private isAbandoned = false;
   private readonly progress = new Progress(this);
@@ -41,19 +48,22 @@ export class StreamWriter implements TextWriter {
     return this.unconfirmed.size;
   }
 
+  readonly isIdle = (): boolean => (this.stream.writableLength ?? this.queued) === 0;
+
   write(entry: Entry): void {
     const { stream, tracker, maxQueueBytes } = this;
-    const room = entry.severityNumber >= ERROR || entry.gapLost ? maxQueueBytes : maxQueueBytes * SHARE_BELOW_ERROR;
-    const held = stream.writableLength ?? this.unconfirmedLength;
+    const room = entry.severityNumber >= ERROR || entry.gap ? maxQueueBytes : maxQueueBytes * SHARE_BELOW_ERROR;
+    // In object mode, `writableLength` counts lines.
+    const held = stream.writableObjectMode ? this.unconfirmedLength : (stream.writableLength ?? this.unconfirmedLength);
     if (stream.writable === false) {
       tracker.lose(entry, stream.errored ? reasonOf(stream.errored) : 'stream_closed');
       tracker.fail(
         stream.errored ?? new Error('the stream of streamSink has ended; close Barograph before the stream'),
       );
-    } else if (held > 0 && held + entry.text.length > room) {
+    } else if (held > 0 && held + entry.length > room) {
       tracker.lose(entry, 'queue_full');
     } else {
-      if (held === 0 && tracker.fault === undefined && !entry.gapLost) tracker.recover();
+      if (held === 0 && tracker.fault === undefined && !entry.gap) tracker.recover();
       this.send(entry);
     }
   }
@@ -67,15 +77,16 @@ export class StreamWriter implements TextWriter {
     this.abandon('closed');
   }
 
-  private send(entry: Entry): void {
+  private send({ time, severityNumber, gap, bytes, length }: Entry): void {
     const { stream } = this;
+    const entry: Sent = { time, severityNumber, gap, length, line: rememberOutput(bytes.toString('utf8', 0, length)) };
     let isSettled = false;
     const settle = (error?: unknown): void => {
       if (isSettled) return;
       isSettled = true;
       this.confirm(entry, error);
     };
-    const result = stream.write(`${entry.text}\n`, settle);
+    const result = stream.write(entry.line, settle);
     if (isThenable(result)) {
       result.then(
         () => settle(),
@@ -89,14 +100,14 @@ export class StreamWriter implements TextWriter {
     else this.tracker.fault = undefined;
   }
 
-  private hold(entry: Entry): void {
+  private hold(entry: Sent): void {
     this.unconfirmed.add(entry);
-    this.unconfirmedLength += entry.text.length;
+    this.unconfirmedLength += entry.length;
     this.progress.taken++;
     this.exitTask.arm();
   }
 
-  private confirm(entry: Entry, error: unknown): void {
+  private confirm(entry: Sent, error: unknown): void {
     const wasHeld = this.release(entry);
     if (this.isAbandoned && !wasHeld) return;
     if (error) {
@@ -108,9 +119,9 @@ export class StreamWriter implements TextWriter {
     } else this.tracker.fault = undefined;
   }
 
-  private release(entry: Entry): boolean {
+  private release(entry: Sent): boolean {
     if (!this.unconfirmed.delete(entry)) return false;
-    this.unconfirmedLength -= entry.text.length;
+    this.unconfirmedLength -= entry.length;
     if (this.queued === 0) this.exitTask.disarm();
     return true;
   }
@@ -118,7 +129,7 @@ export class StreamWriter implements TextWriter {
   private finishAtExit(): void {
     const entries = [...this.unconfirmed];
     try {
-      this.stream.saveAtExit?.(entries);
+      this.stream.saveAtExit?.(entries.map(({ line }) => line));
       if (this.stream.saveAtExit) for (const entry of entries) this.release(entry);
     } catch (error) {
       this.tracker.fail(error);

@@ -87,6 +87,7 @@ export function syslogSink(options: SyslogSinkOptions = {}): Sink {
     protocol === 'udp' ? new DatagramConnection(host, port) : new StreamConnection(host, port, tls);
   return textSink(options, {
     name: 'syslog',
+    destination: `syslog ${protocol} ${host} ${port}`,
     envelop: (format) => syslogFormatter(format, FACILITIES[facility], maxMessageBytes),
     open: (tracker) =>
       new SyslogWriter(

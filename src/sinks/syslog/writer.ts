@@ -1,10 +1,10 @@
 import { Backoff } from '../../delivery/backoff.js';
-import type { Entry } from '../../delivery/entry.js';
+import { type Entry, textOf } from '../../delivery/entry.js';
 import { ExitTask } from '../../delivery/exit.js';
+import { inBackground } from '../../delivery/loop-guard.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
 import type { PriorityQueue, Queued } from '../../delivery/priority-queue.js';
 import { Progress } from '../../delivery/progress.js';
-import { inBackground } from '../../delivery/reentry-guard.js';
 import { clearTimeout, realNow, setImmediate, setTimeout, type Timer } from '../../internal/timers.js';
 import type { TextWriter } from '../text-sink.js';
 import { type Connection, connectionError } from './connection.js';
@@ -60,7 +60,7 @@ export class SyslogWriter implements TextWriter {
     if (!this.isOnTrial) this.send(2);
     this.schedule();
     this.exitTask.arm();
-    if (this.warnsOfLength && Buffer.byteLength(entry.text) > RSYSLOG_MESSAGE_BYTES) {
+    if (this.warnsOfLength && entry.length - 1 > RSYSLOG_MESSAGE_BYTES) {
       this.warnsOfLength = false;
       this.tracker.reporter.failed(Object.assign(new Error(LONG_MESSAGE), { code: 'EMSGSIZE' }));
     }
@@ -87,7 +87,7 @@ export class SyslogWriter implements TextWriter {
     const { connection, queue, unconfirmed } = this;
     if (connection?.state !== 'ready' || queue.size === 0) return;
     const entries = queue.take(count, BURST_BYTES);
-    if (connection.send(entries.map(({ entry }) => entry.text))) {
+    if (connection.send(entries.map(({ entry }) => textOf(entry)))) {
       if (unconfirmed.length > 2 * MOST_UNCONFIRMED) unconfirmed.splice(0, MOST_UNCONFIRMED);
       unconfirmed.push(...entries);
       this.inLastSend = entries.length;

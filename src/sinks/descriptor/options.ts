@@ -1,10 +1,6 @@
-import type { LossTracker } from '../../delivery/loss-tracker.js';
-import { PriorityQueue } from '../../delivery/priority-queue.js';
 import { checkChoice, checkOptions, checkType, checkWholeNumber } from '../../internal/option-checks.js';
-import { SINK_OPTIONS, type SinkOptions, type TextWriter } from '../text-sink.js';
-import { DroppingWriter } from './dropping-writer.js';
-import type { Output, WhenFull } from './output.js';
-import { WaitingWriter } from './waiting-writer.js';
+import { SINK_OPTIONS, type SinkOptions } from '../text-sink.js';
+import type { WhenFull } from './output.js';
 
 /** The options of `stdoutSink`, `stderrSink` and `journaldSink`. */
 export interface StdioSinkOptions extends SinkOptions {
@@ -25,12 +21,4 @@ export function checkDescriptorOptions(name: string, options: StdioSinkOptions, 
   if (options.maxQueueBytes !== undefined && options.whenFull !== 'drop') {
     throw new TypeError(`${name} maxQueueBytes has no effect on a sink that waits; add whenFull: 'drop'`);
   }
-}
-
-/** The writer that these options ask for. */
-export function descriptorWriter(output: Output, tracker: LossTracker, options: StdioSinkOptions): TextWriter {
-  const { buffered = false, whenFull, maxQueueBytes } = options;
-  return whenFull === 'drop'
-    ? new DroppingWriter(output, tracker, buffered, new PriorityQueue(tracker, maxQueueBytes))
-    : new WaitingWriter(output, tracker, buffered);
 }

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Batch } from '../../src/sinks/descriptor/batch.js';
+import { entryWithText } from '../../src/delivery/entry.js';
+import { LineBuffer } from '../../src/sinks/descriptor/line-buffer.js';
 
 const fault = (code) => Object.assign(new Error(code), { code });
 const lines = fc.array(fc.string({ unit: fc.constantFrom('a', 'é', '大', '🌡', '\n'), minLength: 1 }), { minLength: 1 });
@@ -22,9 +23,9 @@ test('wherever writes are cut short and the disk fills, exactly the lines that d
         return taken.length;
       },
     };
-    const batch = new Batch(output, { lose: ({ time }) => lost.push(time), fail() {} });
-    for (const [time, text] of texts.entries()) batch.add({ text, time });
-    while (!batch.send());
+    const buffer = new LineBuffer(output, { lose: ({ time }) => lost.push(time), fail() {} }, Infinity);
+    for (const [time, text] of texts.entries()) buffer.add(entryWithText({ time }, text));
+    while (!buffer.send());
     expect(Buffer.from(arrived)).toEqual(Buffer.from(`${texts.join('\n')}\n`).subarray(0, room));
     expect(lost).toEqual(
       [...texts.keys()].filter((time) => Buffer.byteLength(texts.slice(0, time + 1).join('\n')) > room),

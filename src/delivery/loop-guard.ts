@@ -1,0 +1,96 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { GUARDED_CALLS, sharedGlobal } from '../internal/globals.js';
+import { realNow, setImmediate } from '../internal/timers.js';
+import { ambient } from '../record/ambient.js';
+
+/** The kinds of users' code whose own use of the console must not become records. */
+export type Callee = 'sink' | 'onError' | 'console logger';
+
+/** A call of users' code. */
+export interface GuardedCall {
+  readonly guard: LoopGuard;
+  /** 1, or one more than that of the same guard's call that led to it. */
+  readonly depth: number;
+  readonly generation: number;
+  /** In monotonic time. */
+  readonly startedAt: number;
+  /** What the caller of `run` wants the callee's own callees to know. */
+  readonly detail: unknown;
+}
+
+const NONE: readonly GuardedCall[] = [];
+const calls = sharedGlobal(GUARDED_CALLS, () => new AsyncLocalStorage<readonly GuardedCall[] | undefined>());
+
+/** A sink that works off a queue of its own can loop without getting deeper. This keeps it from freezing the process. */
+const MOST_NESTED_IN_A_TURN = 100_000;
+
+/** The calls that led to the running code, at most one of each guard, and the innermost last. */
+export const currentCalls = (): readonly GuardedCall[] =>
+  calls.getStore()?.filter((call) => call.guard.counts(call)) ?? NONE;
+
+/**
+ * Ends the loop in which we call users' code, that code logs, and so we call it again. All that a call starts, at once
+ * or later, is that call's work. Calls that lead to one another are admitted up to a depth.
+ */
+export class LoopGuard {
+  /** For a stream: whether it has written all that it was given. What runs after that is the application. */
+  isIdle: (() => boolean) | undefined = undefined;
+  private onStack = 0;
+  private generation = 0;
+  private nestedInTurn = 0;
+
+  constructor(
+    private readonly maxDepth: number,
+    readonly callee?: Callee,
+  ) {}
+
+  /** How many of this guard's calls led to the running code. */
+  get depth(): number {
+    return Math.max(this.onStack, currentCalls().find((call) => call.guard === this)?.depth ?? 0);
+  }
+
+  /** Whether one more call may be made. */
+  admits(): boolean {
+    const { depth } = this;
+    if (depth === 0) return true;
+    if (this.nestedInTurn++ === 0) setImmediate(() => this.startTurn());
+    return depth < this.maxDepth && this.nestedInTurn <= MOST_NESTED_IN_A_TURN;
+  }
+
+  run<Result>(target: () => Result, detail?: unknown): Result {
+    const depth = this.depth + 1;
+    const call = { guard: this, depth, generation: this.generation, startedAt: realNow(), detail };
+    const chain = [...currentCalls().filter(({ guard }) => guard !== this), call];
+    const sinkCalls = this.callee === 'sink' ? 1 : 0;
+    this.onStack++;
+    ambient.sinkCalls += sinkCalls;
+    try {
+      return calls.run(chain, target);
+    } finally {
+      ambient.sinkCalls -= sinkCalls;
+      this.onStack--;
+    }
+  }
+
+  /** From now on, what the calls so far have started is the application's. */
+  forget(): void {
+    this.generation++;
+  }
+
+  /** Whether what this call has started is still its work. */
+  counts(call: GuardedCall): boolean {
+    if (this.onStack === 0 && this.isIdle?.()) this.forget();
+    return call.generation === this.generation;
+  }
+
+  private startTurn(): void {
+    this.nestedInTurn = 0;
+  }
+}
+
+/** Runs a sink's own background work outside the context of the log call that happened to start it. */
+export function inBackground(work: () => void): void {
+  if (calls.getStore() !== undefined) calls.run(undefined, inBackground, work);
+  else if (ambient.frames.getStore() === undefined) work();
+  else ambient.frames.run(undefined, work);
+}
