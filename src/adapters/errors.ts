@@ -1,5 +1,6 @@
 // Other loggers hand on an error as its parts. The pipeline gets an Error again, and so applies its rules for errors.
 import { type Fields, fieldsIn, isFields } from '../contract/fields.js';
+import { copyError, fieldsOfError } from '../internal/error-copy.js';
 import { isReadableError, read, readKeys } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import { currentRequest } from '../logging/context/frames.js';
@@ -9,6 +10,7 @@ import { exceptionAttributes } from '../mapping/exceptions.js';
 const STANDARD_KEYS = new Set(['type', 'name', 'message', 'stack', 'cause', 'errors', 'aggregateErrors']);
 /** How many errors deep a comparison or a copy goes. */
 const DEEPEST = 8;
+const BLANK: Error = /* @__PURE__ */ Object.create(Error.prototype);
 
 /** The copy that was made last for an error, or in a request. The pipeline tells a repeated error by its identity. */
 const lastCopies = new WeakMap<object, { readonly text: string; readonly copy: Error }>();
@@ -41,13 +43,13 @@ function errorWith(exception: Fields, depth: number): Error {
   const { 'error.type': code, 'exception.type': type } = exception;
   const { cause, ...fields } = fieldsIn(exception['exception.fields']);
   const isSerialized = depth < DEEPEST && isFields(cause) && !isReadableError(cause) && 'stack' in cause;
-  return Object.create(Error.prototype, {
-    ...Object.getOwnPropertyDescriptors(code === type ? fields : { code, ...fields }),
-    name: { value: type ?? 'Error' },
-    message: { value: exception['exception.message'] ?? '' },
-    stack: { value: exception['exception.stacktrace'] },
-    cause: { value: isSerialized ? errorWith(exceptionAttributes(cause), depth + 1) : cause },
-  });
+  const parts = {
+    name: type ?? 'Error',
+    message: exception['exception.message'] ?? '',
+    stack: exception['exception.stacktrace'],
+    cause: isSerialized ? errorWith(exceptionAttributes(cause), depth + 1) : cause,
+  };
+  return copyError(BLANK, parts, code === type ? fields : { code, ...fields });
 }
 
 /** An Error for the mapping's `exception.*` attributes. Equal ones for one original, or in one request, give one Error. */
@@ -70,4 +72,24 @@ export function restoredError(original: Error, parts: Fields): Error {
 export function serializedError(original: Error, serialized: unknown): unknown {
   const isErrorLike = isFields(serialized) && ('message' in serialized || 'stack' in serialized);
   return isErrorLike && !isReadableError(serialized) ? restoredError(original, serialized) : serialized;
+}
+
+/** A message without the error's stack, which a format may have copied into it. The record has the stack once. */
+export function withoutStack(message: string, error: Error | undefined): string {
+  const stack = read(error, 'stack');
+  const framesAt = typeof stack === 'string' ? stack.search(/\n\s+at /) : -1;
+  const at = framesAt < 0 ? -1 : message.indexOf(stack as string);
+  if (at < 0) return message;
+  const [before, after] = [message.slice(0, at), message.slice(at + (stack as string).length)];
+  const said = (stack as string).slice(0, framesAt).replace(/^.*?: /, '');
+  const kept = before.includes(said) ? before.slice(0, before.search(/[\s:|-]{0,8}$/)) : before + said;
+  return kept + after;
+}
+
+/** An error that is logged alone is winston's `info`, so such a format changes the error's own message. */
+export function withoutStackInMessage(error: Error): Error {
+  const given = read(error, 'message');
+  const message = typeof given === 'string' ? withoutStack(given, error) : given;
+  if (message === given) return error;
+  return restoredError(error, { ...fieldsOfError(error), ...partsOf(error), cause: read(error, 'cause'), message });
 }

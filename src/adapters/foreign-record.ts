@@ -3,6 +3,7 @@ import { type Fields, isFields } from '../contract/fields.js';
 import { NO_MESSAGE } from '../contract/placeholders.js';
 import { isReadableError, read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
+import { parseTemplate } from '../library/template.js';
 import { activeSpan } from '../logging/context/active-span.js';
 import { traceIdsOf } from '../logging/context/trace-ids.js';
 import { withOrigin, withStacks } from '../logging/context/with-context.js';
@@ -13,7 +14,7 @@ import { fromFormat } from '../mapping/from-json.js';
 import type { JsonFormat } from '../mapping/json-formats.js';
 import { asName, Source } from '../mapping/source.js';
 import { sourceTimeOf } from '../mapping/times.js';
-import { errorOf } from './errors.js';
+import { errorOf, withoutStack, withoutStackInMessage } from './errors.js';
 
 /** One call of another logger. Its level and time are apart from its fields, where those names are the caller's. */
 export interface ForeignRecord {
@@ -83,19 +84,23 @@ function attributesOf(draft: Draft, fields: Fields, error: Error | undefined): F
 
 /** Maps a record as `convert` does, and logs it with the ambient context. Trace ids of its own win over the span's. */
 export function logForeign(logger: Logger, format: JsonFormat, record: ForeignRecord): void {
-  const [error, fields] = record.error ? [record.error, record.fields] : takeError(format, record.fields);
+  const [given, fields] = record.error ? [record.error, record.fields] : takeError(format, record.fields);
+  const error = given && withoutStackInMessage(given);
   const draft = fromFormat({ ...format, errors: [], stacks: [] }, fields);
   const { traceId, spanId } = draft;
   const scope = asName(draft.attributes[SCOPE]);
   const attributes = attributesOf(draft, fields, error);
-  const body = draft.body === NO_MESSAGE ? (asName(read(error, 'message')) ?? asName(fields.event) ?? '') : draft.body;
+  const message = draft.body === NO_MESSAGE ? (asName(read(error, 'message')) ?? asName(fields.event)) : draft.body;
+  const body = withoutStack(message ?? '', error);
   const scoped = scope ? logger.scope(scope) : logger;
   const { values = [] } = record;
   // Keeps the `%d` or `%c` of a percent-encoded URL from taking an object as its value.
-  const template = isFields(values[0]) ? body.replace(/%%|%(?=[cdfi])/g, '%%') : body;
+  const isLiteral =
+    isFields(values[0]) && !['%s', '%j', '%o', '%O'].includes(parseTemplate(body).placeholders[0] ?? '');
+  const call = isLiteral ? ['%s', body, ...values] : [body, ...values];
   const span = activeSpan();
   const traceFlags = typeof fields.trace_flags === 'string' ? Number.parseInt(fields.trace_flags, 16) : undefined;
   const trace = spanId && spanId !== span?.spanId ? traceIdsOf({ traceId, spanId, traceFlags }) : span;
-  const log = (): void => logPrintf(scoped, record.severity, [template, ...values], attributes);
+  const log = (): void => logPrintf(scoped, record.severity, call, attributes);
   withOrigin({ time: record.time, trace }, () => withStacks(log));
 }

@@ -74,7 +74,8 @@ function withBuffers(value: unknown): unknown {
 }
 
 function parseLine(text: string): ExactObject | undefined {
-  const parsed = parseObject(text);
+  // With `redact: { paths: ['msg'], remove: true }`, pino ends its line with `"msg":undefined`.
+  const parsed = parseObject(text) ?? parseObject(text.replace(/,?"\w+":undefined(?=}\s*$)/, ''));
   return parsed && text.includes('"Buffer"') ? { ...parsed, fields: withBuffers(parsed.fields) as Fields } : parsed;
 }
 

@@ -1,29 +1,32 @@
 import { EventEmitter } from 'node:events';
+import { format } from 'node:util';
+import { NO_MESSAGE } from '../contract/placeholders.js';
 import { isOrdinary } from '../encoding/objects.js';
 import { isReadableError, read, readKeys, unreadable } from '../internal/safe-read.js';
-import { attempt } from '../library/call.js';
+import { attempt, readCall } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
 import { DEBUG, ERROR, FATAL, INFO, severityNumberOf, TRACE, WARN } from '../library/severity.js';
 import { withStacks } from '../logging/context/with-context.js';
 import { flushSinksOf } from '../logging/logger.js';
 import { checkLogger } from '../logging/logger-check.js';
 import { logPrintf } from '../logging/printf-call.js';
+import { asName } from '../mapping/source.js';
 import { SILENT } from '../record/severity-mapper.js';
 import { serializedError } from './errors.js';
 import { levelAttribute, pinoSeverity } from './levels.js';
 import type { PinoChildOptions, PinoLogger } from './pino-types.js';
-import { parsePath, withPathHidden } from './redact-paths.js';
+import { parseRedact, type RedactPath, withPathsHidden } from './redact-paths.js';
 
 /** Named values, as a call or a child gives them. */
 export type Fields = Record<string, unknown>;
 
 /** What a child takes over from its parent, unless its options change it. */
-interface Settings {
+interface ChildSettings {
   readonly levels: PinoLogger['levels'];
   readonly customLevels: Readonly<Record<string, number>>;
   readonly msgPrefix: string | undefined;
   readonly serializers: ReadonlyMap<string, (value: never) => unknown>;
-  readonly hiddenPaths: readonly (readonly string[])[];
+  readonly hiddenPaths: readonly RedactPath[];
   /** Whether pino-http made it, with its `customProps` option. */
   readonly hasCustomProps: boolean;
 }
@@ -33,7 +36,7 @@ function levelsWith(custom: Readonly<Record<string, number>>): PinoLogger['level
   return { values, labels: Object.fromEntries(Object.entries(values).map(([name, rank]) => [rank, name])) };
 }
 
-const DEFAULTS: Settings = {
+const DEFAULTS: ChildSettings = {
   levels: /* @__PURE__ */ levelsWith({}),
   customLevels: {},
   msgPrefix: undefined,
@@ -42,16 +45,17 @@ const DEFAULTS: Settings = {
   hasCustomProps: false,
 };
 
-function settingsWith(parent: Settings, options: PinoChildOptions<string>): Settings {
+function settingsWith(parent: ChildSettings, options: PinoChildOptions<string>): ChildSettings {
   const { msgPrefix, serializers, redact } = options;
   const customLevels = options.customLevels ? { ...parent.customLevels, ...options.customLevels } : parent.customLevels;
-  const paths = redact && ('paths' in redact ? redact.paths : redact);
+  const paths = redact ? parseRedact(redact) : [];
+  const isInherited = ({ steps }: RedactPath): boolean => !paths.some((own) => String(own.steps) === String(steps));
   return {
     levels: options.customLevels ? levelsWith(customLevels) : parent.levels,
     customLevels,
     msgPrefix: msgPrefix ? (parent.msgPrefix ?? '') + msgPrefix : parent.msgPrefix,
     serializers: serializers ? new Map([...parent.serializers, ...Object.entries(serializers)]) : parent.serializers,
-    hiddenPaths: paths ? [...parent.hiddenPaths, ...paths.map(parsePath)] : parent.hiddenPaths,
+    hiddenPaths: redact ? [...parent.hiddenPaths.filter(isInherited), ...paths] : parent.hiddenPaths,
     hasCustomProps: parent.hasCustomProps || 'customProps' in options,
   };
 }
@@ -160,6 +164,10 @@ export class PinoShape extends EventEmitter {
     const child = this.copy();
     if (options) child.settings = settingsWith(this.settings, options);
     if (options?.level) child.threshold = child.thresholdOf(options.level);
+    if (options?.redact) {
+      const added = child.settings.hiddenPaths.filter((path) => !this.settings.hiddenPaths.includes(path));
+      child.bound = withPathsHidden(this.bound, added);
+    }
     child.setBindings(bindings);
     if (child.settings.levels !== DEFAULTS.levels) child.addCustomMethods();
     const given = child.settings.hasCustomProps ? (new Proxy(child, PINO_SYMBOLS) as this) : child;
@@ -220,10 +228,40 @@ export class PinoShape extends EventEmitter {
   protected write(severity: number, given: object | undefined, values: readonly unknown[]): void {
     if (!this.isEnabled(severity)) return;
     const fields = this.withFields(given);
+    const call = this.messageOf(given, fields, values);
+    withStacks(() => logPrintf(this.logger, severity, call, fields));
+  }
+
+  /** The message and its values, after the `msg` serializer and the paths. A message in the fields leaves them. */
+  private messageOf(given: object | undefined, fields: Fields, values: readonly unknown[]): readonly unknown[] {
+    const { msgPrefix = '', serializers, hiddenPaths } = this.settings;
     let [message, ...rest] = values;
-    if (message === undefined && typeof fields.msg === 'string') [message, fields.msg] = [fields.msg, undefined];
-    if (typeof message === 'string') message = (this.msgPrefix ?? '') + message;
-    withStacks(() => logPrintf(this.logger, severity, message === undefined ? rest : [message, ...rest], fields));
+    if (typeof message === 'string') message = msgPrefix + message;
+    else if (message === undefined && typeof fields.msg === 'string') {
+      [message, fields.msg] = [msgPrefix + fields.msg, undefined];
+      return [message, ...rest];
+    } else if (message === undefined && rest.length === 0) message = this.impliedMessage(given, fields);
+    const call = message === undefined ? rest : [message, ...rest];
+    if (call.length === 0 || (hiddenPaths.length === 0 && !serializers.has('msg'))) return call;
+
+    const hidden = call.map((value) => withPathsHidden(value, hiddenPaths));
+    const isChanged = ({ steps }: RedactPath): boolean => steps.length === 1 && ['msg', '*'].includes(steps[0] ?? '');
+    if (!serializers.has('msg') && !hiddenPaths.some(isChanged)) return hidden;
+    const { msg } = this.fieldsOf({ msg: format(...hidden) });
+    return msg === undefined ? [] : [msg];
+  }
+
+  /** For a call with no message: its error's, whatever a serializer made of that, or else its `event`. */
+  private impliedMessage(given: object | undefined, fields: Fields): string | undefined {
+    const own = { err: { message: asName(read(read(given, 'err'), 'message')) } };
+    const { err } = withPathsHidden(
+      own,
+      this.settings.hiddenPaths.filter(({ steps }) => steps.length > 1),
+    );
+    const message = asName(err.message);
+    if (message !== undefined && fields.message === undefined) return message;
+    if (readCall(INFO, [fields])[0] !== NO_MESSAGE) return undefined;
+    return asName(fields.error ?? fields.err) ?? asName(fields.event);
   }
 
   private isEnabled(severity: number): boolean {
@@ -237,9 +275,16 @@ export class PinoShape extends EventEmitter {
   }
 
   private withFields(given: object | undefined): Fields {
-    const fields = { ...this.bound };
+    const { hiddenPaths } = this.settings;
+    // The bindings have been censored already, and a censor function must not get its own result.
+    return hiddenPaths.length > 0
+      ? { ...this.bound, ...this.fieldsOf(given) }
+      : this.fieldsOf(given, { ...this.bound });
+  }
+
+  private fieldsOf(given: object | undefined, fields: Fields = {}): Fields {
     if (given) for (const key of readKeys(given)) this.addField(fields, key, read(given, key));
-    return this.settings.hiddenPaths.reduce<unknown>(withPathHidden, fields) as Fields;
+    return withPathsHidden(fields, this.settings.hiddenPaths);
   }
 
   private addCustomMethods(): void {

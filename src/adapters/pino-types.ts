@@ -9,8 +9,15 @@ export interface PinoChildOptions<Levels extends string = never> {
   readonly msgPrefix?: string | undefined;
   readonly customLevels?: { readonly [Name in Levels]: number } | undefined;
   readonly serializers?: Readonly<Record<string, (value: never) => unknown>> | undefined;
-  /** Paths to hide, besides all that is redacted anyway. They are always hidden as `[REDACTED]`. */
-  readonly redact?: readonly string[] | { readonly paths: readonly string[] } | undefined;
+  /** Paths to hide, besides all that is redacted anyway. The default `censor` is `[REDACTED]`. */
+  readonly redact?: readonly string[] | PinoRedactOptions | undefined;
+}
+
+/** The long form of pino's `redact`. */
+export interface PinoRedactOptions {
+  readonly paths: readonly string[];
+  readonly censor?: string | { call(value: unknown, path: string[]): unknown }['call'] | undefined;
+  readonly remove?: boolean | undefined;
 }
 
 interface PinoMembers<Levels extends string> extends EventEmitter {

@@ -5,7 +5,7 @@ import { withoutColor } from '../formatters/terminal-text.js';
 import { isReadableError, readKeys } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import { FATAL } from '../library/severity.js';
-import { PLACEHOLDER } from '../logging/printf-call.js';
+import { parseTemplate } from '../library/template.js';
 import { exceptionAttributes, takeException } from '../mapping/exceptions.js';
 import { WINSTON } from '../mapping/json-formats.js';
 import { fromLogstash } from '../mapping/reshaping.js';
@@ -95,10 +95,6 @@ function takeCallError(info: Info, fields: MutableFields, values: readonly unkno
     if (isSpread) fields[key] = undefined;
   }
   if (isSpread) fields.stack = fields.cause = undefined;
-  if (typeof fields.message === 'string' && typeof stack === 'string') {
-    // `format.splat()` puts the stack in place of `%s`.
-    fields.message = fields.message.replace(stack, () => original.message);
-  }
   return restoredError(original, parts);
 }
 
@@ -124,7 +120,7 @@ function takeSpreadValue(fields: MutableFields, first: unknown): unknown {
 /** The arguments that are neither in the message nor among the fields, and that winston would lose. */
 function unusedValues(info: Info, message: string, values: readonly unknown[]): readonly unknown[] {
   const [first] = values;
-  const place = message.replaceAll('%%', '').match(PLACEHOLDER)?.[0];
+  const [place] = parseTemplate(message).placeholders;
   const keys = typeof first === 'object' && first !== null ? readKeys(first) : [];
   if (keys.length === 0 && !isReadableError(first) && !(isFields(first) && isOrdinary(first))) {
     const texts = ['%s', '%j', '%d', '%i'].map((placeholder) => attempt(() => format(placeholder, first)) ?? 'NaN');

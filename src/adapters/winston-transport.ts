@@ -1,5 +1,6 @@
 import { Writable } from 'node:stream';
 import { checkOptions, checkType } from '../internal/option-checks.js';
+import { setImmediate } from '../internal/timers.js';
 import { attempt } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
 import { flushSinksOf } from '../logging/logger.js';
@@ -19,8 +20,8 @@ export interface WinstonTransportOptions {
 
 /** What winston takes among its `transports`, `exceptionHandlers` and `rejectionHandlers`. */
 export interface WinstonTransport extends Writable, WinstonTransportOptions {
-  /** Logs one call before it returns, and never throws. */
-  log(info: object, next: () => void): void;
+  /** Logs one call before it returns, and never throws. `logged` is emitted later. */
+  log(info: object, next?: () => void): void;
 }
 
 interface WinstonLogger {
@@ -45,6 +46,7 @@ class Transport extends Writable implements WinstonTransport {
   silent?: boolean;
   handleExceptions?: boolean;
   private parent: WinstonLogger = {};
+  private pendingEvents = 0;
 
   constructor(
     private readonly logger: Logger,
@@ -57,7 +59,7 @@ class Transport extends Writable implements WinstonTransport {
     });
   }
 
-  log(given: object, next: () => void): void {
+  log(given: object, next?: () => void): void {
     const info = given as Info;
     const { levels = {}, defaultMeta } = this.parent;
     try {
@@ -68,7 +70,18 @@ class Transport extends Writable implements WinstonTransport {
       // A getter threw: the serializer marks it.
       attempt(() => this.logger.log(severityAmong(levels, levelOf(info)), info.message as string, info));
     }
+    this.emitLogged(info);
     next?.();
+  }
+
+  /** Later, as winston's own transports do. While nobody listens only one waits, so a long loop keeps no records. */
+  private emitLogged(info: Info): void {
+    if (this.pendingEvents > 0 && this.listenerCount('logged') === 0) return;
+    this.pendingEvents++;
+    setImmediate(() => {
+      this.pendingEvents--;
+      this.emit('logged', info);
+    });
   }
 
   override _write(info: Info, _encoding: string, done: () => void): void {

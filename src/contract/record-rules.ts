@@ -99,9 +99,11 @@ export const RECORD_RULES: readonly RecordRule[] = [
     level: 'MUST',
     section: '§4.2',
     problem: 'A required field holds a placeholder',
-    mend: 'Give the service its name and version (in barograph convert, --service-name and --service-version), and each record a time',
+    mend: 'Give the service its name and version (in barograph convert, --service-name and --service-version), and each record a time and a message',
     find: ({ record, resource }) =>
-      [...placeholders(resource, 'service.name', 'service.version'), ...placeholders(record, 'timestamp')].join(', '),
+      [...placeholders(resource, 'service.name', 'service.version'), ...placeholders(record, 'timestamp', 'body')].join(
+        ', ',
+      ),
   },
   {
     id: 'conversion',

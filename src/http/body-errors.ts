@@ -1,3 +1,4 @@
+import { copyError, fieldsOfError } from '../internal/error-copy.js';
 import { isReadableError, read } from '../internal/safe-read.js';
 import { REDACTED } from '../redaction/redactor.js';
 
@@ -13,10 +14,6 @@ export function withoutRequestBody(error: unknown): unknown {
   if (typeof type !== 'string' || !PARSER_ERROR.test(type) || !isReadableError(error)) return error;
   const given = String(read(error, 'message'));
   const message = given.replace(EXCERPT, REDACTED);
-  const { body: _body, ...properties } = Object.getOwnPropertyDescriptors(error);
-  return Object.create(Object.getPrototypeOf(error), {
-    ...properties,
-    message: { value: message },
-    stack: { value: String(read(error, 'stack')).replace(given, () => message) },
-  });
+  const { body: _body, message: _message, stack: _stack, ...fields } = fieldsOfError(error);
+  return copyError(error, { message, stack: String(read(error, 'stack')).replace(given, () => message) }, fields);
 }

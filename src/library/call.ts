@@ -1,12 +1,12 @@
 import type { Attributes } from './logger.js';
 import { severityOfCall, WARN } from './severity.js';
+import { parseTemplate } from './template.js';
 
 /** A call's arguments sorted out: its body, its attributes object, and attributes made of whatever else it had. */
 export type Call = [body: string, attributes: object | undefined, extras: Attributes];
 
 /** Other loggers' levels that are not ours too. */
-const OTHER_LEVELS =
-  /^(silly|verbose|http|fine(r|st)?|informational|notice|err|severe|crit(ical)?|alert|emerg(ency)?|panic)$/i;
+const OTHER_LEVELS = /^(silly|verbose|http|notice|err|severe|crit(ical)?|alert|emerg(ency)?|panic)$/i;
 
 /** Runs code that is not ours, for a log call, which must not throw. */
 export function attempt<Result>(run: () => Result): Result | undefined {
@@ -53,8 +53,8 @@ export function readCall(severity: number, given: readonly unknown[]): Call {
   const { error } = extras;
   const [other] = others;
   if (severity >= WARN && given.length === 2 && others.length === 1 && !attributes && !error) {
-    // Anything can be thrown, and `logger.error(body, caught)` is how it arrives.
-    const isThrown = Object(other) !== other && !/%[sdifjoO]/.test(body ?? '');
+    // Anything can be thrown, and `logger.error(body, caught)` is how it arrives. `%c` is more often a URL's.
+    const isThrown = Object(other) !== other && parseTemplate(body ?? '').placeholders.every((found) => found === '%c');
     if (isThrown && body !== undefined) return [body, undefined, thrown(other)];
   }
   if (error && hasOtherError(attributes, error)) {

@@ -1,7 +1,7 @@
 import { attempt } from '../library/call.js';
+import { parseTemplate } from '../library/template.js';
 import { MARKER, withoutReasons } from '../redaction/markers.js';
 import { REDACTED, type Redactor } from '../redaction/redactor.js';
-import { PLACEHOLDER } from './printf-call.js';
 
 /** How much of a value, and of the text on each side of it, is read. */
 const CONTEXT = 256;
@@ -19,8 +19,7 @@ export function withNamedValuesHidden(redactor: Redactor, given: readonly unknow
   if (bodyAt < 0 || bodyAt === given.length - 1) return given;
   const reason = redactor.bindsSecret(given[bodyAt] as string);
   if (reason) return given.map((value, index) => (index > bodyAt && isBound(value) ? redactor.marker(reason) : value));
-  const template = (given[bodyAt] as string).replaceAll('%%', '');
-  const [opening = '', ...pieces] = template.split(PLACEHOLDER, given.length - bodyAt);
+  const [opening = '', ...pieces] = parseTemplate(given[bodyAt] as string).texts;
   let before = opening;
   return given.map((value, index) => {
     if (index <= bodyAt) return value;

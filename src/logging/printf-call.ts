@@ -4,9 +4,8 @@ import { withoutColor } from '../formatters/terminal-text.js';
 import { isReadableError, isUrl, read } from '../internal/safe-read.js';
 import { readCall } from '../library/call.js';
 import type { Attributes, Logger } from '../library/logger.js';
+import { parseTemplate } from '../library/template.js';
 
-/** What `util.format` replaces. Each but `%%` takes a value. */
-export const PLACEHOLDER = /%[sdifjoOc%]/g;
 /** The one or two words that name the next value, as in `console.log('api key:', key)`. */
 const LABEL = /([a-z_][\w.-]*(?: [\w.-]+)?)["']? ?[:=]\s*$/i;
 const LONGEST_LABEL = 80;
@@ -43,14 +42,12 @@ class PrintfCall {
 
   /** Takes from `values` those that the template has a place for. */
   private fill(template: string, values: unknown[]): void {
-    let done = 0;
-    for (const { 0: placeholder, index } of template.matchAll(PLACEHOLDER)) {
-      this.body += template.slice(done, index);
-      done = index + placeholder.length;
-      if (placeholder === '%%') this.body += '%';
-      else this.body += values.length > 0 ? this.take(values.shift(), placeholder, '[object]') : placeholder;
+    const { texts, placeholders } = parseTemplate(template);
+    for (const [index, placeholder] of placeholders.entries()) {
+      this.body += texts[index];
+      this.body += values.length > 0 ? this.take(values.shift(), placeholder, '[object]') : placeholder;
     }
-    this.body += template.slice(done);
+    this.body += texts.at(-1);
   }
 
   /** A value's text in the body. An object is kept apart, and leaves `standIn` there. */

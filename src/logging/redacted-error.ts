@@ -1,5 +1,6 @@
 import { NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import type { ErrorDescription } from '../encoding/errors.js';
+import { copyError } from '../internal/error-copy.js';
 import { isReadableError, read } from '../internal/safe-read.js';
 import { FATAL } from '../library/severity.js';
 import { withStacks } from './context/with-context.js';
@@ -16,11 +17,16 @@ export function redactedError(pipeline: Pipeline, thrown: unknown, depth = 0): u
   if (!isReadableError(thrown)) return copy;
   const { type, code, message, fields, stacktrace } = copy as ErrorDescription;
   const cause = depth < MOST_CAUSES ? read(thrown, 'cause') : undefined;
-  const options = cause === undefined ? {} : { cause: redactedError(pipeline, cause, depth + 1) };
-  const error = new (STANDARD_ERRORS.find((standard) => thrown instanceof standard) ?? Error)(String(message), options);
   const members = depth < MOST_CAUSES && thrown instanceof AggregateError ? thrown.errors.slice(0, MOST_CAUSES) : [];
-  if (members.length > 0)
-    Object.assign(error, { errors: members.map((member) => redactedError(pipeline, member, MOST_CAUSES)) });
-  const name = read(thrown, 'name') === error.name ? {} : { name: type };
-  return Object.assign(error, fields, name, code !== undefined && { code }, stacktrace && { stack: stacktrace });
+  const blank = new (STANDARD_ERRORS.find((standard) => thrown instanceof standard) ?? Error)(String(message));
+  const parts = {
+    ...(stacktrace && { stack: stacktrace }),
+    ...(cause !== undefined && { cause: redactedError(pipeline, cause, depth + 1) }),
+  };
+  return copyError(blank, parts, {
+    ...(members.length > 0 && { errors: members.map((member) => redactedError(pipeline, member, MOST_CAUSES)) }),
+    ...fields,
+    ...(read(thrown, 'name') !== blank.name && { name: type }),
+    ...(code !== undefined && { code }),
+  });
 }

@@ -108,7 +108,15 @@ test('pino-http and Fastify take it as their logger', async () => {
     .get('/', async () => 'ok')
     .inject('/');
   expect(records).toMatchObject([
-    { attributes: { req: { url: '/items' }, statusCode: 500, 'exception.causes': [{ message: 'inner' }] } },
+    {
+      severityText: 'INFO',
+      attributes: {
+        ...exception('Error', 'Broken'),
+        req: { url: '/items' },
+        statusCode: 500,
+        'exception.causes': [{ message: 'inner' }],
+      },
+    },
     { body: 'incoming request', attributes: { reqId: 'req-1', req: { method: 'GET' } } },
     { body: 'request completed', attributes: { res: { statusCode: 200 } } },
   ]);

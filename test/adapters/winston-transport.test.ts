@@ -99,6 +99,46 @@ test.each([['alone'], ['after a message'], ['as a field']])(
   },
 );
 
+const stackOf = (info) => info.stack ?? info.error?.stack;
+
+test.each([
+  ['after the message', (info) => `${info.message}\n${stackOf(info)}`],
+  ['after a dash', (info) => `${info.message} - ${stackOf(info)}`],
+  ['in place of the message', stackOf],
+])('a stack that a format copies %s is written once', (_name, text) => {
+  const copyStack = winston.format((info) => Object.assign(info, stackOf(info) && { message: text(info) }));
+  for (const format of [copyStack(), combine(errors({ stack: true }), copyStack(), json())]) {
+    for (const call of Object.values(ERROR_CALLS)) {
+      const { log, records, lines } = made({ format });
+      const error = new TypeError('No luck: 7');
+      const frame = error.stack.split('\n')[1];
+      call(log, error);
+      expect(lines[0].split(frame)).toHaveLength(2);
+      expect(records[0].body).toMatch(/^(Failed\W*)?(No luck: 7)?$/);
+      expect(records[0].attributes).toMatchObject(exception('TypeError', 'No luck: 7'));
+    }
+  }
+});
+
+test('a stack that the caller passes is kept at any level', () => {
+  const { log, records } = made();
+  const { stack } = new Error();
+  log.warn('Falling back', { stack });
+  expect(records).toMatchObject([{ body: 'Falling back', attributes: { 'exception.stacktrace': stack } }]);
+});
+
+test('the transport emits logged for each record that it takes', async () => {
+  const { log } = made({ level: 'info' });
+  const [transport] = log.transports;
+  log.info('First');
+  expect(await once(transport, 'logged')).toMatchObject([{ message: 'First' }]);
+  const messages = [];
+  transport.on('logged', ({ message }) => messages.push(message));
+  log.info('One').debug('Held back').warn('Two');
+  await new Promise(setImmediate);
+  expect(messages).toEqual(['One', 'Two']);
+});
+
 test('an error after other values, which winston leaves out, is kept', () => {
   const { log, said } = made();
   log.warn('Failed', { n: 1 }, new TypeError('Bad'));

@@ -17,7 +17,7 @@ function converted(input, ...flags) {
   const { stdout, stderr, status } = barograph(['convert', ...FLAGS, ...flags], input);
   expect(status, stderr).toBe(0);
   const lacks = [
-    stdout.includes('"1970-') ? 'placeholders' : [],
+    /"1970-|"body":"\(no message\)"/.test(stdout) ? 'placeholders' : [],
     /"convert\.(?:time|body)":"(?!container)/.test(stdout) ? 'conversion' : [],
   ];
   expect(checked(stdout, '--strict').rules.sort()).toEqual(lacks.flat().sort());

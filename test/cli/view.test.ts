@@ -96,3 +96,16 @@ test("pino's `name` is shown, as it may be the call's own field", () => {
   const line = '{"level":30,"time":1770812443000,"pid":1,"name":"report.pdf","msg":"Uploaded"}';
   expect(barograph(['view', '--compact'], line).stdout).toContain('name=report.pdf');
 });
+
+test.each([[[]], [['--pretty']], [['--compact']], [['--json']]])('--hide leaves attributes out of %j', (format) => {
+  const attributes = {
+    res: { status: 200, headers: { etag: 'tag-1' } },
+    pair: { name: 'password', value: SECRET },
+    'request.id': '3b241101-e2bb-4255-8caf-4136c566a962',
+  };
+  const filters = ['--attr', 'res.headers.etag=tag-1', '--attr', 'request.id=3b241101'];
+  const flags = [...format, '--hide', 'res.headers', '--hide', 'pair.name,other', ...filters];
+  const { stdout } = barograph(['view', ...flags], `${JSON.stringify(example({ attributes }))}\n`);
+  expect(stdout).toMatch(/status\W+200/);
+  for (const hidden of ['tag-1', 'password', SECRET]) expect(stdout).not.toContain(hidden);
+});

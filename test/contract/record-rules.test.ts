@@ -43,6 +43,7 @@ test.each([
 test.each([
   ...['timestamp', 'severityText', 'severityNumber', 'body'].map((key) => ['required-fields', { [key]: undefined }]),
   ['required-fields', { body: ' ' }],
+  ['placeholders', { body: '(no message)' }],
   ['service-fields', { resource: { 'service.name': 'a', 'deployment.environment': 'prod' } }],
   ['environment', { resource: { 'service.name': 'a', 'service.version': '1' } }],
   ['field-types', { body: { text: 'x' } }],

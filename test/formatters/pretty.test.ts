@@ -165,3 +165,33 @@ test.each([
   );
   expect([stdout.slice(12), stderr]).toEqual([' INFO  Signed in  password=[REDACTED]\n', '']);
 });
+
+test.each([
+  ['3b241101-e2bb-4255-8caf-4136c566a962', '3b241101'],
+  ['3b241101e2bb42558caf4136c566a962', '3b241101'],
+  ['019b3a52-7c1e-7d40-8caf-4136c566a962', 'c566a962'],
+  ['checkout-2026-02-11-000123', 'checkout-2026-02-11-000123'],
+])('the request id %s is shown as %s', (id, shown) => {
+  expect(after({ 'request.id': id })).toBe(`  request.id=${shown}`);
+});
+
+describe('hide', () => {
+  const attributes = {
+    res: { status: 200, headers: { etag: 'a' } },
+    'http.route': '/a',
+    rows: [{ id: 1, blob: 'x' }],
+    result: 1,
+  };
+
+  test.each([
+    [['res.headers', 'rows', 'http'], 'res={status: 200} result=1'],
+    [['res', 'http.route', 'rows.blob'], 'rows=[{id: 1}] result=1'],
+    [['res.headers.etag', 'res.status', 'rows', 'http.r', 'result.x'], 'http.route=/a result=1'],
+  ])('%j leaves %s', (hide, shown) => {
+    expect(prettyFormatter({ color: false, hide })(record({ attributes }))).toBe(`${START}  ${shown}`);
+  });
+
+  test.each([['res.headers'], [[1]], [['']]])('%j is refused', (hide) => {
+    expect(() => prettyFormatter({ hide })).toThrow('hide must be a list of attribute names');
+  });
+});

@@ -1,8 +1,9 @@
 import { type Fields, isFields } from '../../contract/fields.js';
+import { shortRequestId } from '../../formatters/pretty/request.js';
 import { valueText } from '../../formatters/value-text.js';
 import { severityNumberOf } from '../../library/severity.js';
 import type { Zone } from '../../mapping/zones.js';
-import type { LogRecord } from '../../record/record.js';
+import type { LogRecord, LogValue } from '../../record/record.js';
 import { timeFlag } from '../time-flags.js';
 import { UsageError } from '../usage-error.js';
 import { sortable } from './sortable.js';
@@ -88,7 +89,10 @@ function byAttribute(condition: string): Filter {
   const test = testOf(operator, wanted);
   const fits = (value: unknown): boolean =>
     value !== undefined && test(Array.isArray(value) ? [value, ...value.flat(Number.POSITIVE_INFINITY)] : [value]);
-  return ({ attributes, resource }) => fits(lookUp(attributes, name)) || fits(lookUp(resource, name));
+  const isShownId = (id: LogValue | undefined): boolean =>
+    name === 'request.id' && operator === '=' && shortRequestId(id) === wanted;
+  return ({ attributes, resource }) =>
+    fits(lookUp(attributes, name)) || fits(lookUp(resource, name)) || isShownId(attributes[name]);
 }
 
 function bound(flag: string, text: string, zone: Zone | undefined): string {

@@ -2,6 +2,7 @@ import type { Fields } from '../../contract/fields.js';
 import { isLevelInDoubt, UNRECOGNISED } from '../../contract/marks.js';
 import { blissFormatter } from '../../formatters/bliss/formatter.js';
 import { painter, wantsColor } from '../../formatters/palette.js';
+import { withoutPaths } from '../../formatters/pretty/hidden-paths.js';
 import { PrettyLayout } from '../../formatters/pretty/layout.js';
 import { terminalSafe } from '../../formatters/terminal-text.js';
 import { withAttributes } from '../../mapping/draft.js';
@@ -37,6 +38,7 @@ Options:
   --compact               one line a record
   --pretty                one line a record in local time, with stacks and large values below
   --json                  the matching records as JSON lines, for jq
+  --hide KEY              leave out this attribute, such as res.headers; may be repeated
   --merge                 interleave the inputs by time
   --level LEVEL           this level and above: trace to fatal, or 1 to 24
   --event NAME            this event.name; * matches anything; may be repeated
@@ -69,6 +71,7 @@ const FLAGS = {
   'records-only': { type: 'boolean' },
   pretty: { type: 'boolean' },
   json: { type: 'boolean' },
+  hide: { type: 'string', multiple: true },
   merge: { type: 'boolean' },
   ...READING_FLAGS,
 } as const;
@@ -107,6 +110,7 @@ class Viewer {
   private readonly format: Formatter;
   private readonly doubts: Doubts;
   private readonly sources: Sources;
+  private readonly hidden: readonly string[];
   private latest = '';
 
   constructor(
@@ -116,6 +120,8 @@ class Viewer {
     private readonly tools: Tools,
   ) {
     this.format = formatterOf(values);
+    this.hidden = values.hide?.flatMap((list) => list.split(',').map((path) => path.trim())) ?? [];
+    if (this.hidden.includes('')) throw new UsageError('--hide needs a name, as in --hide res.headers');
     this.doubts = new Doubts(tools.terminal);
     this.sources = new Sources(inputs, tools.scrubber);
   }
@@ -159,7 +165,7 @@ class Viewer {
       return;
     }
     if (!this.values.json) {
-      this.write(this.format(record), dated);
+      this.write(this.format({ ...record, attributes: withoutPaths(record.attributes, this.hidden) }), dated);
       return;
     }
     const parts = markedParts(dated);
@@ -167,7 +173,10 @@ class Viewer {
       'log.file.path': this.inputs.length > 1 ? dated.input.name : undefined,
       'log.container': dated.item.entry.line.container,
     };
-    terminal.write(`${scrubber.line({ ...parts, attributes: withAttributes(parts.attributes as Fields, source) })}\n`);
+    const all = withAttributes(parts.attributes as Fields, source);
+    // Redacted first, since a hidden attribute may be what shows another to be secret.
+    const attributes = this.hidden.length > 0 ? withoutPaths(scrubber.fields(all) as LogValues, this.hidden) : all;
+    terminal.write(`${scrubber.line({ ...parts, attributes })}\n`);
   }
 
   /** A doubt is worth a note only where a flag acts on what is in doubt. */

@@ -4,7 +4,7 @@ import { SEVERITY_TEXTS, severityTextOf } from '../../record/severity-mapper.js'
 import { errorChainOf } from '../error-chain.js';
 import { valueText } from '../value-text.js';
 import { localTimeWriter } from './local-time.js';
-import { requestSummaryOf } from './request.js';
+import { requestSummaryOf, SHORT_ID_DIGITS, shortRequestId } from './request.js';
 import { type Styles, stylesFor } from './styles.js';
 import { inlineValue, safeLine, safeLines, valueBlock, word } from './values.js';
 
@@ -12,7 +12,6 @@ const SCOPE = 'code.target';
 /** These are for searching more than for reading, so they are faint and come last. */
 const FOR_SEARCHING = ['event.name', 'request.id'];
 const INDENT = '    ';
-const TRACE_ID_DIGITS = 8;
 const FRAME = /^\s+at /;
 const DEPENDENCY_FRAME = /[\\/]node_modules[\\/]|[ (]node:|\(<anonymous>\)$/;
 
@@ -60,7 +59,7 @@ export class PrettyLayout {
     let identifiers = '';
     for (const key of Object.keys(attributes)) {
       if ((hasScope && key === SCOPE) || error?.keys.includes(key) || request?.keys.includes(key)) continue;
-      const inline = inlineValue(attributes[key]);
+      const inline = inlineValue(key === 'request.id' ? shortRequestId(attributes[key]) : attributes[key]);
       if (inline === undefined) below += valueBlock(`${word(key)}:`, attributes[key], newLine, styles);
       else if (FOR_SEARCHING.includes(key)) identifiers += ` ${styles.faint(`${key}=${inline}`)}`;
       else pairs += ` ${styles.faint(`${word(key)}=`)}${styles.value(inline)}`;
@@ -73,7 +72,7 @@ export class PrettyLayout {
 
   private trace(traceId: string): string {
     const { faint, traces } = this.styles;
-    const short = traceId.slice(0, TRACE_ID_DIGITS);
+    const short = traceId.slice(0, SHORT_ID_DIGITS);
     const style = traces[Number.parseInt(short, 16) % traces.length] ?? faint;
     return faint('trace=') + style(word(short));
   }

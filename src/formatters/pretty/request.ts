@@ -4,7 +4,7 @@ import {
   ATTR_URL_PATH as PATH,
   ATTR_HTTP_RESPONSE_STATUS_CODE as STATUS,
 } from '@opentelemetry/semantic-conventions';
-import type { LogValues } from '../../record/record.js';
+import type { LogValue, LogValues } from '../../record/record.js';
 import type { Styles } from './styles.js';
 import { word } from './values.js';
 
@@ -12,6 +12,16 @@ import { word } from './values.js';
 export interface RequestSummary {
   readonly text: string;
   readonly keys: readonly string[];
+}
+
+export const SHORT_ID_DIGITS = 8;
+const HEX_ID = /^[\da-f]{8}(?:(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{24})$/i;
+
+/** A few digits of a UUID, or of 32 hex digits. Any other id stays whole, since its start may tell nothing apart. */
+export function shortRequestId(id: LogValue | undefined): LogValue | undefined {
+  if (typeof id !== 'string' || !HEX_ID.test(id)) return id;
+  // A UUID of version 7 starts with the time.
+  return id.startsWith('-7', 13) ? id.slice(-SHORT_ID_DIGITS) : id.slice(0, SHORT_ID_DIGITS);
 }
 
 function durationText(seconds: number): string {

@@ -2,9 +2,10 @@
 import { format, inspect, types } from 'node:util';
 import { isOrdinary, simplify } from '../../encoding/objects.js';
 import { TRUNCATED } from '../../encoding/strings.js';
+import { copyError } from '../../internal/error-copy.js';
 import { read } from '../../internal/safe-read.js';
 import { attempt, isError } from '../../library/call.js';
-import { PLACEHOLDER } from '../printf-call.js';
+import { parseTemplate } from '../../library/template.js';
 
 /** Bounds the work for one call. */
 const MOST_OBJECTS = 10_000;
@@ -82,15 +83,10 @@ class View {
       hidden.message = stack.replace(/\n +at [\s\S]*/, '').replace(/^\w*Error: /, '');
     for (const key of ['cause', 'errors'])
       hidden[key] = this.of(Object.getOwnPropertyDescriptor(error, key)?.value, depth - 1);
-    if (Object.entries({ ...hidden, ...members }).every(([key, shown]) => Object.is(shown, read(error, key))))
-      return error;
-    const descriptorsOf = (values: object, enumerable: boolean): PropertyDescriptorMap =>
-      Object.fromEntries(Object.entries(values).map(([key, value]) => [key, { value, enumerable }]));
-    if (Object.hasOwn(error, 'name')) hidden.name = error.name;
-    return Object.create(Object.getPrototypeOf(error), {
-      ...descriptorsOf(hidden, false),
-      ...descriptorsOf(members, true),
-    });
+    const isSame = Object.entries({ ...hidden, ...members }).every(([key, shown]) =>
+      Object.is(shown, read(error, key)),
+    );
+    return isSame ? error : copyError(error, hidden, members);
   }
 }
 
@@ -115,9 +111,9 @@ function viewAt(placeholder: string | undefined, value: unknown, view: View, dep
 /** A call's arguments, with each object replaced by what the console would show of it. `depth` is `console.dir`'s. */
 export function consoleView(values: readonly unknown[], depth = inspect.defaultOptions.depth): unknown[] {
   const [first] = values;
-  const placeholders = typeof first === 'string' ? first.match(PLACEHOLDER)?.filter((found) => found !== '%%') : [];
+  const placeholders = typeof first === 'string' ? parseTemplate(first).placeholders : [];
   const view = new View();
   return values.map((value, index) =>
-    viewAt(placeholders?.[index - 1], value, view, Math.min(depth ?? DEEPEST, DEEPEST)),
+    viewAt(placeholders[index - 1], value, view, Math.min(depth ?? DEEPEST, DEEPEST)),
   );
 }

@@ -1,0 +1,18 @@
+/** A printf template taken apart. There is one more text than placeholders, and in the texts `%%` has become `%`. */
+export interface Template {
+  readonly texts: string[];
+  readonly placeholders: string[];
+}
+
+/** Splits a template at the placeholders of `util.format`, each of which takes a value. */
+export function parseTemplate(template: string): Template {
+  const texts = [''];
+  const placeholders: string[] = [];
+  template.split(/(%[sdifjoOc%])/).forEach((piece, index) => {
+    if (index % 2 && piece !== '%%') {
+      placeholders.push(piece);
+      texts.push('');
+    } else texts[texts.length - 1] += index % 2 ? '%' : piece;
+  });
+  return { texts, placeholders };
+}
