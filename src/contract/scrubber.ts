@@ -1,4 +1,4 @@
-import { NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
+import { jsonOf, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { type EncodedResource, Encoder, type RecordParts } from '../encoding/encoder.js';
 import type { Limits } from '../encoding/limits.js';
 import { TRUNCATED } from '../encoding/strings.js';
@@ -44,9 +44,9 @@ export class Scrubber {
 
   /** The very same object if it has nothing to hide or to cut, which saves decoding it; else a redacted copy. */
   fields(fields: Fields): Fields {
-    const { json } = this.encoder.attributes(this.noResource, NO_ATTRIBUTES, fields);
+    const json = jsonOf(this.encoder.attributes(this.noResource, NO_ATTRIBUTES, fields));
     const isChanged = json.includes(REDACTED) || (this.limits !== undefined && json.includes(CUT));
-    return isChanged ? JSON.parse(`{${json}}`) : fields;
+    return isChanged ? JSON.parse(json) : fields;
   }
 
   /** A record's redacted JSON line. */

@@ -55,6 +55,7 @@ export class Dispatcher {
       const own = entryFor ? entryFor(sink) : entry;
       if (own) sink.write(own);
     }
+    this.decoded = undefined;
     if (this.cancelExitTask && !this.isSettling && isExitOver()) this.settleAtExit();
   }
 

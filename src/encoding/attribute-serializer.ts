@@ -1,10 +1,18 @@
 import { isReadableError, read, unreadable } from '../internal/safe-read.js';
 import { isError } from '../library/call.js';
+import type { ByteWriter } from './byte-writer.js';
 import { type EncodedAttributes, lists, type Names, tidy } from './encoded-attributes.js';
 import { errorAttributes } from './errors.js';
 import type { Key } from './keys.js';
 import { Excerpt, isOrdinary, simplify } from './objects.js';
-import { CLOSING_BYTES, distinct, SCALAR_BYTES, Serializer, type SerializerRules } from './serializer.js';
+import {
+  CLOSING_BYTES,
+  distinct,
+  OPENING_BRACE,
+  SCALAR_BYTES,
+  Serializer,
+  type SerializerRules,
+} from './serializer.js';
 
 /** Room kept for each later attribute, so that one huge value does not cost a record its other attributes. */
 const BYTES_KEPT_PER_ATTRIBUTE = 160;
@@ -13,7 +21,8 @@ const LONGEST_SMALL_STRING = 128;
 
 /** Serializes one set of attributes on top of those already encoded: on a clash, the new attribute wins. */
 export class AttributeSerializer extends Serializer {
-  private json: string;
+  /** As for a child's attributes: the names are kept, and an error is left unexpanded. */
+  private isReusable = false;
   private error: Error | undefined = undefined;
   /** Whether the members must be put in order: a name occurs twice, or is one that objects list first. */
   private needsTidying = false;
@@ -21,52 +30,53 @@ export class AttributeSerializer extends Serializer {
   private names: Names;
   private bits: number;
 
-  /** With `isReusable`, as for a child's attributes, the names are kept and an error is left unexpanded. */
   constructor(
+    out: ByteWriter,
     rules: SerializerRules,
     severity: number,
     room: number,
     private readonly source: unknown,
     private readonly below: EncodedAttributes,
-    private readonly isReusable: boolean,
   ) {
-    super(rules, severity, room - below.bytes - CLOSING_BYTES, source as object);
-    this.json = below.json;
+    super(out, rules, severity, room - below.bytes - CLOSING_BYTES, source as object);
     this.names = below.names;
     this.bits = below.bits;
-    this.isAscii = below.isAscii;
   }
 
-  /** A record's body as JSON. It may take half of the room. */
-  body(text: string): string {
+  /** A record's body. It may take half of the room. */
+  writeBody(text: string): void {
     const kept = Math.min(Math.floor(this.room / 2), this.room - SCALAR_BYTES);
     this.bodyText = text;
     this.room -= kept;
-    const json = this.string(text);
+    this.string(text);
     this.room += kept;
-    return json;
   }
 
-  /** The members of a record's `attributes`. */
-  toMembers(): string {
-    if (this.source !== undefined) this.addSource(this.source);
-    if (this.error === undefined && this.below.error) this.addError(this.below.error, this.source);
-    return this.needsTidying ? tidy(this.json) : this.json;
+  /** A record's `attributes`, with their braces. */
+  writeAttributes(): void {
+    const { out, below, source } = this;
+    const start = out.length;
+    out.fragment(below);
+    if (source !== undefined) this.addSource(source);
+    if (this.error === undefined && below.error) this.addError(below.error, source);
+    if (this.needsTidying) out.rewrite(start, out.length, tidy);
+    this.enclose(start, OPENING_BRACE);
   }
 
+  /** The attributes for reuse. The writer must be empty. */
   toEncoded(): EncodedAttributes {
-    const { room, below } = this;
+    const { out, room, below } = this;
+    this.isReusable = true;
+    out.fragment(below);
     this.addSource(this.source);
-    const { needsTidying, isAscii, names, bits } = this;
-    const json = needsTidying ? tidy(this.json) : this.json;
-    const bytes = needsTidying ? Buffer.byteLength(json) : below.bytes + room - this.room;
+    if (this.needsTidying) out.rewrite(0, out.length, tidy);
     return {
-      json,
-      bytes,
+      words: out.words(),
+      length: out.length,
+      bytes: this.needsTidying ? out.length - 1 : below.bytes + room - this.room,
       version: this.rules.redactor.version,
-      isAscii,
-      names,
-      bits,
+      names: this.names,
+      bits: this.bits,
       error: this.error ?? below.error,
     };
   }
@@ -113,7 +123,7 @@ export class AttributeSerializer extends Serializer {
         altered ??= new Set();
         key = distinct(key, source, altered);
       }
-      if (index >= limit || this.room < key.bytes + SCALAR_BYTES) {
+      if (index >= limit || this.room < key.length + SCALAR_BYTES) {
         left += this.keysOf(source).length - index;
         break;
       }
@@ -135,7 +145,7 @@ export class AttributeSerializer extends Serializer {
 
   /** Adds a value that could fill the record, and keeps `wanted` bytes from it for the attributes that follow. */
   private addLarge(key: Key, value: unknown, source: object, wanted: number): void {
-    const kept = Math.min(wanted, this.room - key.bytes - SCALAR_BYTES);
+    const kept = Math.min(wanted, this.room - key.length - SCALAR_BYTES);
     this.room -= kept;
     const isOwnError = key.holdsError && this.error === undefined && key.verdict === 'scan';
     if (isOwnError && isReadableError(value)) this.addError(value, source);
@@ -147,7 +157,7 @@ export class AttributeSerializer extends Serializer {
     const { below } = this;
     const clashes = (below.bits & key.bit) !== 0 && lists(below.names, key.name);
     this.needsTidying ||= clashes || key.isIndex;
-    this.json += this.member(this.json === '', key, value, source);
+    this.member(key, value, source);
     if (!this.isReusable || clashes) return;
     this.names = { name: key.name, rest: this.names };
     this.bits |= key.bit;
@@ -168,10 +178,11 @@ export class AttributeSerializer extends Serializer {
     if (beside !== undefined) {
       for (const name in attributes) if (read(beside, name) !== undefined) attributes[name] = undefined;
     }
-    const { root, json } = this;
+    const { root } = this;
+    const start = this.out.length;
     this.root = error;
     this.addMembers(attributes, Number.POSITIVE_INFINITY, 0);
     this.root = root;
-    if (this.errorSecrets !== undefined) this.json = json + this.withoutErrorSecrets(this.json.slice(json.length));
+    this.hideErrorSecrets(start);
   }
 }

@@ -9,7 +9,8 @@ export interface Decoder {
 }
 
 /** A decoder for lines that were made with this resource. */
-export function createDecoder({ json, fragment }: EncodedResource): Decoder {
+export function createDecoder({ json }: EncodedResource): Decoder {
+  const fragment = `,"resource":${json},"attributes":{`;
   const resource: LogValues = freeze(JSON.parse(json));
   return {
     resource,

@@ -1,17 +1,16 @@
+import { ByteWriter, type Fragment, textIn } from './byte-writer.js';
 import { jsonText } from './json-text.js';
 import { isIndexLike } from './keys.js';
 
 /** A linked list, so that a child adds its names to its parent's without copying them. */
 export type Names = { readonly name: string; readonly rest: Names } | undefined;
 
-/** Attributes encoded once for many records: a child's, or an ambient context's. */
-export interface EncodedAttributes {
-  /** JSON members, without braces. */
-  json: string;
-  bytes: number;
+/** Attributes encoded once for many records, a child's or an ambient context's: JSON members, each after a comma. */
+export interface EncodedAttributes extends Fragment {
+  /** What they count for against the record's limit. */
+  readonly bytes: number;
   /** The redactor's version when they were last redacted. The encoder keeps them up to date. */
   version: number;
-  readonly isAscii: boolean;
   readonly names: Names;
   /** The `bit` of each name's key. */
   readonly bits: number;
@@ -20,15 +19,18 @@ export interface EncodedAttributes {
 }
 
 export const NO_ATTRIBUTES: EncodedAttributes = {
-  json: '',
+  words: [],
+  length: 0,
   bytes: 0,
   // Never out of date. With `Infinity`, V8 would allocate this field apart in every set of attributes.
   version: 2 ** 30 - 1,
-  isAscii: true,
   names: undefined,
   bits: 0,
   error: undefined,
 };
+
+/** The attributes as a JSON object. */
+export const jsonOf = (encoded: EncodedAttributes): string => `{${textIn(encoded).slice(1)}}`;
 
 /** Whether the list has this name. */
 export function lists(names: Names, name: string): boolean {
@@ -38,30 +40,30 @@ export function lists(names: Names, name: string): boolean {
 
 /** Both sets as one. On a clash, `upper` wins. */
 export function mergeEncoded(lower: EncodedAttributes, upper: EncodedAttributes): EncodedAttributes {
-  if (lower === NO_ATTRIBUTES) return upper;
-  return upper === NO_ATTRIBUTES ? lower : joinEncoded(lower, upper);
-}
-
-function joinEncoded(lower: EncodedAttributes, upper: EncodedAttributes): EncodedAttributes {
   let { names } = lower;
   let untidy = false;
   for (let link = upper.names; link !== undefined; link = link.rest) {
     untidy ||= lists(lower.names, link.name) || isIndexLike(link.name);
     names = { name: link.name, rest: names };
   }
-  const joined = lower.json && upper.json ? `${lower.json},${upper.json}` : lower.json + upper.json;
-  return {
-    json: untidy ? tidy(joined) : joined,
+  const out = ByteWriter.take();
+  out.fragment(lower);
+  out.fragment(upper);
+  if (untidy) out.rewrite(0, out.length, tidy);
+  const merged = {
+    words: out.words(),
+    length: out.length,
     bytes: lower.bytes + upper.bytes + 1,
     version: Math.min(lower.version, upper.version),
-    isAscii: lower.isAscii && upper.isAscii,
     names,
     bits: lower.bits | upper.bits,
     error: upper.error ?? lower.error,
   };
+  out.release();
+  return merged;
 }
 
-/** Members as an object would hold them: each name once, with its last value. */
+/** Members, each after a comma, as an object would hold them: each name once, with its last value. */
 export function tidy(members: string): string {
-  return jsonText(JSON.parse(`{${members}}`)).slice(1, -1);
+  return members && `,${jsonText(JSON.parse(`{${members.slice(1)}}`)).slice(1, -1)}`;
 }

@@ -1,10 +1,9 @@
-import { ERROR, HIGHEST } from '../library/severity.js';
+import { ERROR } from '../library/severity.js';
 import type { TraceIds } from '../record/record.js';
 import { severityTextOf } from '../record/severity-mapper.js';
-import { timestampWriter } from '../record/timestamp.js';
 import type { Redactor } from '../redaction/redactor.js';
 import { AttributeSerializer } from './attribute-serializer.js';
-import { CleanStringCache } from './clean-string-cache.js';
+import { ByteWriter, type Fragment, fragmentOf, textIn } from './byte-writer.js';
 import { type EncodedAttributes, mergeEncoded, NO_ATTRIBUTES, tidy } from './encoded-attributes.js';
 import type { WrittenStacks } from './errors.js';
 import { JSON_STRING, jsonText } from './json-text.js';
@@ -12,25 +11,21 @@ import { KeyCache } from './keys.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import type { SerializerRules } from './serializer.js';
 import { StackCache } from './stack-cache.js';
-import { flat, flatten } from './strings.js';
 
 /** The most that a line's fixed keys, timestamp, ids, severity and line feed take. */
 const ENVELOPE_BYTES = 224;
-const ENDING = '}}';
+const ZONE = fragmentOf('Z"');
+const TRACE_ID = fragmentOf(',"traceId":"');
+const SPAN_ID = fragmentOf('","spanId":"');
+const ENDING = fragmentOf('}\n');
+/** `,"severityText":"INFO","severityNumber":9,"body":`, by severity number. */
+const SEVERITIES: (Fragment | undefined)[] = [];
 
-/** `,"severityText":"INFO","severityNumber":9,"body":` for each severity number. */
-const SEVERITY_FRAGMENTS = Array.from({ length: HIGHEST + 1 }, (_, number) =>
-  flat(',"severityText":"', severityTextOf(number), '","severityNumber":', String(number), ',"body":'),
-);
-
-/** A resource encoded once for all its records. */
-export interface EncodedResource {
+/** A resource encoded once for all its records. The fragment is all that stands between the body and the attributes. */
+export interface EncodedResource extends Fragment {
   readonly json: string;
-  /** All that stands between a line's body and its first attribute. */
-  readonly fragment: string;
   /** The bytes that a line has left for its body and attributes. */
   readonly room: number;
-  readonly isAscii: boolean;
 }
 
 /** A record's parts as another system had them. The timestamp and the ids are written as given. */
@@ -45,12 +40,7 @@ export interface RecordParts {
 }
 
 function newRules(redactor: Redactor, limits: Limits, stackLevel: number, written: WrittenStacks): SerializerRules {
-  const caches = {
-    keys: new KeyCache(redactor),
-    cleanStrings: new CleanStringCache(),
-    stacks: new StackCache(redactor),
-  };
-  return { redactor, limits, stackLevel, ...caches, written };
+  return { redactor, limits, stackLevel, keys: new KeyCache(redactor), stacks: new StackCache(redactor), written };
 }
 
 /**
@@ -58,15 +48,11 @@ function newRules(redactor: Redactor, limits: Limits, stackLevel: number, writte
  * attributes a third each of what is left. The body may take half of the rest, and the call's attributes get the end.
  */
 export class Encoder {
-  /** Whether the line that was made last is ASCII, which saves a sink counting its bytes. */
-  madeAscii = true;
   private cached: SerializerRules;
   private version: number;
-  private readonly timestampOf = timestampWriter();
-  private lastTime = Number.NaN;
-  private lastTimestamp = '';
-  private lastSeverity = 0;
-  private lastOpening = '';
+  /** The start of the latest second, and a line up to that second's milliseconds. */
+  private second = Number.NaN;
+  private upToMilliseconds = ZONE;
 
   constructor(
     private readonly redactor: Redactor,
@@ -103,22 +89,13 @@ export class Encoder {
       stringBytes: Math.max(limits.stringBytes, DEFAULT_LIMITS.stringBytes),
     };
     const room = Math.max(Math.floor(limits.recordBytes / 4), 384);
-    const serializer = new AttributeSerializer(
-      { ...this.rules, limits: wide },
-      0,
-      room,
-      attributes,
-      NO_ATTRIBUTES,
-      false,
-    );
-    const json = `{${serializer.toMembers()}}`;
-    const fragment = flat(',"resource":', json, ',"attributes":{');
-    return {
-      json,
-      fragment,
-      room: limits.recordBytes - ENVELOPE_BYTES - Buffer.byteLength(json),
-      isAscii: serializer.isAscii,
-    };
+    const out = ByteWriter.take();
+    new AttributeSerializer(out, { ...this.rules, limits: wide }, 0, room, attributes, NO_ATTRIBUTES).writeAttributes();
+    const json = out.textOf();
+    const { words, length } = fragmentOf(`,"resource":${json},"attributes":`);
+    const resource = { words, length, json, room: limits.recordBytes - ENVELOPE_BYTES - out.length };
+    out.release();
+    return resource;
   }
 
   /** Encodes attributes on top of others, for reuse. If they serve one record, its `severity` allows them stacks. */
@@ -131,66 +108,70 @@ export class Encoder {
     const most = Math.floor(resource.room / 3);
     // An eighth of what is free stays so, or one huge value would leave none for later children and scopes.
     const room = most - Math.floor((most - below.bytes) / 8);
-    return new AttributeSerializer(this.rules, severity, room, attributes, this.refreshed(below), true).toEncoded();
-  }
-
-  private refreshed(encoded: EncodedAttributes): EncodedAttributes {
-    if (encoded.version >= this.redactor.version) return encoded;
-    const json = this.withoutKnownValues(encoded.json);
-    // Two keys may have become the same.
-    if (json !== encoded.json) Object.assign(encoded, { json: tidy(json), bytes: Buffer.byteLength(json) });
-    encoded.version = this.redactor.version;
+    const out = ByteWriter.take();
+    const encoded = new AttributeSerializer(
+      out,
+      this.rules,
+      severity,
+      room,
+      attributes,
+      this.refreshed(below),
+    ).toEncoded();
+    out.release();
     return encoded;
   }
 
   /** Both sets as one. On a clash, `upper` wins. */
   merge(lower: EncodedAttributes, upper: EncodedAttributes): EncodedAttributes {
-    // Each serves many records, which then have one piece for it.
-    flatten(lower.json);
-    flatten(upper.json);
-    return mergeEncoded(this.refreshed(lower), this.refreshed(upper));
+    if (lower === NO_ATTRIBUTES) return upper;
+    return upper === NO_ATTRIBUTES ? lower : mergeEncoded(this.refreshed(lower), this.refreshed(upper));
   }
 
-  /** The start of a line, up to its body. Records of one millisecond and severity share it, as one piece. */
-  opening(time: number, trace: TraceIds | undefined, severity: number): string {
-    const severityFragment = SEVERITY_FRAGMENTS[severity] as string;
-    if (time !== this.lastTime) {
-      this.lastTime = time;
-      this.lastTimestamp = flat('{"timestamp":"', this.timestampOf(time), '"');
-      this.lastSeverity = 0;
+  /** Writes the start of a line: its timestamp and trace ids. */
+  opening(out: ByteWriter, time: number, trace: TraceIds | undefined): void {
+    if (!(time >= this.second && time < this.second + 1000)) {
+      this.second = time - (time % 1000);
+      this.upToMilliseconds = fragmentOf(`{"timestamp":"${new Date(this.second).toISOString().slice(0, -4)}`);
     }
-    if (trace)
-      return `${this.lastTimestamp},"traceId":"${trace.traceId}","spanId":"${trace.spanId}"${severityFragment}`;
-    if (severity !== this.lastSeverity) {
-      this.lastSeverity = severity;
-      this.lastOpening = this.lastTimestamp + severityFragment;
-    } else flatten(this.lastOpening);
-    return this.lastOpening;
+    out.fragment(this.upToMilliseconds);
+    out.digits(time - this.second, 3);
+    out.fragment(ZONE);
+    if (trace === undefined) return;
+    out.fragment(TRACE_ID);
+    out.ascii(trace.traceId);
+    out.fragment(SPAN_ID);
+    out.ascii(trace.spanId);
+    out.ascii('"');
   }
 
-  /** One record's line, without a line feed. */
+  /** Writes the rest of a line, with its line feed. */
   line(
-    opening: string,
+    out: ByteWriter,
     severity: number,
     body: string,
     resource: EncodedResource,
     below: EncodedAttributes,
     attributes: unknown,
-  ): string {
+  ): void {
+    SEVERITIES[severity] ??= fragmentOf(
+      `,"severityText":"${severityTextOf(severity)}","severityNumber":${severity},"body":`,
+    );
+    out.fragment(SEVERITIES[severity]);
     const serializer = new AttributeSerializer(
+      out,
       this.rules,
       severity,
       resource.room,
       attributes,
       this.refreshed(below),
-      false,
     );
-    const ownBody = serializer.body(body);
-    const members = serializer.toMembers();
-    const bodyJson = serializer.withoutErrorSecrets(ownBody);
-    this.madeAscii = serializer.isAscii && resource.isAscii;
-    // `+` joins in place what a template would first pass, piece by piece, through a conversion.
-    return opening + bodyJson + resource.fragment + members + ENDING;
+    const bodyStart = out.length;
+    serializer.writeBody(body);
+    const bodyEnd = out.length;
+    out.fragment(resource);
+    serializer.writeAttributes();
+    serializer.hideErrorSecrets(bodyStart, bodyEnd);
+    out.fragment(ENDING);
   }
 
   /** Calls `encode` with `written` as the errors whose stacks count as written. */
@@ -204,9 +185,27 @@ export class Encoder {
     }
   }
 
-  /** The line for a record that was made elsewhere. */
+  /** The line for a record that was made elsewhere, without a line feed. */
   encodeRecord({ timestamp, traceId, spanId, severityNumber, body, resource, attributes }: RecordParts): string {
-    const opening = jsonText({ timestamp, traceId, spanId }).slice(0, -1) + SEVERITY_FRAGMENTS[severityNumber];
-    return this.line(opening, severityNumber, body, this.resource(resource), NO_ATTRIBUTES, attributes);
+    const encodedResource = this.resource(resource);
+    const out = ByteWriter.take();
+    out.text(jsonText({ timestamp, traceId, spanId }).slice(0, -1));
+    this.line(out, severityNumber, body, encodedResource, NO_ATTRIBUTES, attributes);
+    const line = out.textOf(0, out.length - 1);
+    out.release();
+    return line;
+  }
+
+  private refreshed(encoded: EncodedAttributes): EncodedAttributes {
+    if (encoded.version < this.redactor.version) this.refresh(encoded);
+    return encoded;
+  }
+
+  private refresh(encoded: EncodedAttributes): void {
+    const old = textIn(encoded);
+    const json = this.withoutKnownValues(old);
+    // Two keys may have become the same.
+    if (json !== old) Object.assign(encoded, fragmentOf(tidy(json)), { bytes: Buffer.byteLength(json) - 1 });
+    encoded.version = this.redactor.version;
   }
 }

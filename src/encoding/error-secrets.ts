@@ -18,6 +18,10 @@ export class ErrorSecrets {
   /** Each with its marker. */
   private readonly values = new Map<string, string>();
 
+  get isEmpty(): boolean {
+    return this.values.size === 0;
+  }
+
   /** Remembers a hidden string, or the strings in a hidden list or object. */
   add(value: unknown, marker: string): void {
     if (typeof value !== 'object' || value === null) this.addText(value, marker);

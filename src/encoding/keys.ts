@@ -1,19 +1,16 @@
 import type { KeyVerdict, Redactor } from '../redaction/redactor.js';
-import { LONGEST_CACHED_STRING } from './clean-string-cache.js';
+import { type Fragment, fragmentOf } from './byte-writer.js';
 import { jsonText } from './json-text.js';
 import { type Judge, judgeFor } from './sibling-key-rules.js';
-import { boundedJson, flat, interned } from './strings.js';
+import { boundedJson } from './strings.js';
 
 /** Bounds the cache when keys are ever new. When it is full it starts again, so that the keys in use come back. */
 const MOST_CACHED_KEYS = 4096;
 const LONGEST_CACHED_KEY = 256;
 const KEY_BYTES = 1024;
-/** Which of a key's misses become its usual value: the 8th, and then one in 256, so that ever-new values cost little. */
-const FIRST_SAMPLE = 8;
-const SAMPLE_MASK = 255;
 
-/** All that is decided about one key at one path. */
-export interface Key {
+/** All that is decided about one key at one path. The fragment is `,"name":`. */
+export interface Key extends Fragment {
   /** The key as the caller wrote it, after its parents'. */
   readonly path: readonly string[];
   /** The last of `path`. */
@@ -22,13 +19,6 @@ export interface Key {
   readonly name: string;
   /** Whether `name` differs from what the caller wrote, and so may equal another key. */
   readonly altered: boolean;
-  /** `"name":`, and the same after a comma. */
-  readonly first: string;
-  readonly next: string;
-  /** `next` with the opening quote of a string. */
-  readonly nextQuoted: string;
-  readonly bytes: number;
-  readonly isAscii: boolean;
   readonly verdict: KeyVerdict;
   /** What stands in place of a value that the verdict hides. */
   readonly marker: string;
@@ -39,16 +29,6 @@ export interface Key {
   readonly isIndex: boolean;
   /** One bit picked by `name`: sets of keys with no bit in common cannot clash, which saves comparing them. */
   readonly bit: number;
-  /**
-   * A value that this key often has and that needs no redaction; its size as JSON; and the whole member, as `first` and
-   * as `next`. It saves the scan and all but one of the member's pieces, which halves the cost of a repeated payload.
-   */
-  usual: unknown;
-  usualBytes: number;
-  usualFirst: string;
-  usualNext: string;
-  /** Counts its other values. */
-  misses: number;
   children: Map<string, Key> | undefined;
   /** The keys that last came first under this one, and next after it. */
   firstChild: Key | undefined;
@@ -68,23 +48,6 @@ export class KeyCache {
   childOf(parent: Key, key: string, previous?: Key): Key {
     const expected = previous === undefined ? parent.firstChild : previous.following;
     return expected !== undefined && expected.source === key ? expected : this.lookUp(parent, key, previous);
-  }
-
-  /** Is shown each value of a key that is not its usual one. */
-  noteMiss(key: Key, value: unknown): void {
-    key.misses = (key.misses + 1) & SAMPLE_MASK;
-    if (key.misses === FIRST_SAMPLE) this.makeUsual(key, value);
-  }
-
-  private makeUsual(key: Key, value: unknown): void {
-    if (key.verdict !== 'scan' || key.judge !== undefined || !key.isAscii) return;
-    const isText = typeof value === 'string' && value.length <= LONGEST_CACHED_STRING && this.redactor.isInert(value);
-    if (!isText && value !== null && typeof value !== 'boolean' && !Number.isFinite(value)) return;
-    key.usual = isText ? interned(value) : value;
-    const json = JSON.stringify(key.usual);
-    key.usualBytes = json.length;
-    key.usualFirst = flat(key.first, json);
-    key.usualNext = flat(key.next, json);
   }
 
   private lookUp(parent: Key, key: string, previous: Key | undefined): Key {
@@ -143,8 +106,7 @@ function describe(
   judge: Judge | undefined,
   marker: string,
 ): Key {
-  const json = jsonText(name);
-  const bytes = Buffer.byteLength(json);
+  const { words, length } = fragmentOf(`,${jsonText(name)}:`);
   let hash = 0;
   for (let index = 0; index < name.length; index++) hash = (hash * 31 + name.charCodeAt(index)) >>> 0;
   // What each member needs comes first, so that it shares few lines of the processor's cache.
@@ -152,18 +114,10 @@ function describe(
     source: path.at(-1),
     following: undefined,
     altered: name !== path.at(-1),
-    bytes: bytes + 2,
-    usual: undefined,
-    usualBytes: 0,
-    usualNext: '',
-    misses: 0,
-    isAscii: bytes === json.length,
+    words,
+    length,
     judge,
     verdict,
-    nextQuoted: flat(',', json, ':"'),
-    next: flat(',', json, ':'),
-    first: flat(json, ':'),
-    usualFirst: '',
     firstChild: undefined,
     children: undefined,
     marker,

@@ -1,4 +1,5 @@
 import type { Redactor } from '../redaction/redactor.js';
+import { type ByteWriter, type Fragment, fragmentOf } from './byte-writer.js';
 import { jsonText } from './json-text.js';
 
 const SLOTS = 256;
@@ -10,27 +11,31 @@ const FIRST_FRAME = '\n    at ';
  * line, so this saves scanning and escaping the rest, which is most of what an error costs.
  */
 export class StackCache {
-  private readonly known = new Array<{ frames: string; json: string } | undefined>(SLOTS);
+  private readonly known = new Array<{ frames: string; json: Fragment } | undefined>(SLOTS);
 
   constructor(private readonly redactor: Redactor) {}
 
-  /** The text as JSON, if it is a stack in ASCII with nothing to redact. Its length is then its size in bytes. */
-  jsonOf(text: string): string | undefined {
+  /** Writes the text as JSON if it is a stack in ASCII with nothing to redact, and tells whether it was. */
+  write(out: ByteWriter, text: string): boolean {
     const start = text.indexOf(FIRST_FRAME);
-    if (start < 0 || text.length - start > LONGEST_FRAMES) return undefined;
+    if (start < 0 || text.length - start > LONGEST_FRAMES) return false;
     const heading = text.slice(0, start);
     const json = this.redactor.isInert(heading) ? this.framesJson(text.slice(start)) : undefined;
-    return json && `"${heading}${json}`;
+    if (json === undefined) return false;
+    out.ascii('"');
+    out.ascii(heading);
+    out.fragment(json);
+    return true;
   }
 
   /** Without the opening quote. */
-  private framesJson(frames: string): string | undefined {
+  private framesJson(frames: string): Fragment | undefined {
     const slot = frames.length % SLOTS;
     const known = this.known[slot];
     if (known?.frames === frames) return known.json;
     const quoted = jsonText(frames);
     if (Buffer.byteLength(quoted) !== quoted.length || this.redactor.text(frames) !== frames) return undefined;
-    const json = quoted.slice(1);
+    const json = fragmentOf(quoted.slice(1));
     // Parsing makes a copy, which does not hold on to the message that the frames were cut from.
     this.known[slot] = { frames: JSON.parse(quoted), json };
     return json;

@@ -1,4 +1,3 @@
-import { unitAt } from '../internal/string-access.js';
 import type { Redactor } from '../redaction/redactor.js';
 import { jsonText } from './json-text.js';
 
@@ -10,9 +9,6 @@ const WORST_BYTES_PER_UNIT = 6;
 
 /** What the serializer does to a string's text: `Redactor.text`, or `Redactor.knownText` for one that is exempt. */
 export type TextFilter = Redactor['text'];
-
-/** The filter for a text that has been read whole, and holds no secret. */
-export const unfiltered: TextFilter = (text) => text;
 
 /**
  * A filtered string as JSON, cut so that it holds at most `stringBytes` and its JSON takes at most `room`.
@@ -51,22 +47,4 @@ function escapedWidth(code: number): number | undefined {
   if (code === 0x22 || code === 0x5c || code === 0x0a) return 2;
   const isControl = code < 0x20 || (code >= 0x7f && code <= 0x9f) || code === 0x2028 || code === 0x2029;
   return isControl ? WORST_BYTES_PER_UNIT : undefined;
-}
-
-/** Joins text into one flat string. A fragment built with `+` would be walked piece by piece in every line. */
-export function flat(...parts: string[]): string {
-  return parts.join('');
-}
-
-/** Makes a string that was built with `+` flat, in place: reading a character has that effect. Next to free once it is. */
-export function flatten(text: string): void {
-  if (text !== '') unitAt(text, 0);
-}
-
-/**
- * V8's one copy of the text, for a cache. It is compared by address, and does not hold on to a large text that this was
- * cut from. Use only the copy: the original may now point to it, and `flat` of such a string takes two bytes a character.
- */
-export function interned(text: string): string {
-  return Object.keys({ __proto__: null, [text]: 0 })[0] as string;
 }

@@ -1,6 +1,7 @@
 import { Dispatcher } from '../delivery/dispatcher.js';
-import { type Entry, entryWithText } from '../delivery/entry.js';
+import { copyOf, type Entry, entryWithText } from '../delivery/entry.js';
 import type { ManagedSink } from '../delivery/managed-sink.js';
+import { ByteWriter } from '../encoding/byte-writer.js';
 import { createDecoder, type Decoder } from '../encoding/decoder.js';
 import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { type EncodedResource, Encoder } from '../encoding/encoder.js';
@@ -121,8 +122,13 @@ export class Pipeline {
 
   /** Writes a record that has passed the level policy and the throttle. */
   write(bound: EncodedAttributes, severity: number, body: string, attributes: unknown, time = this.clockTime()): void {
-    if (severity < ERROR) this.deliver(this.record(bound, severity, body, attributes, time));
-    else this.writeError(bound, severity, body, attributes, time);
+    if (severity >= ERROR) {
+      this.writeError(bound, severity, body, attributes, time);
+      return;
+    }
+    const out = ByteWriter.take();
+    this.deliver(this.record(out, bound, severity, body, attributes, time));
+    out.release();
   }
 
   /** Writes a record of ERROR or above to these sinks alone. */
@@ -170,7 +176,9 @@ export class Pipeline {
     const unit = this.holderOf(binding, severity);
     if (!held || !unit) return;
     const bound = this.encoder.merge(binding.attributes, held.mark);
-    held.records.add(unit, this.record(bound, severity, body, attributes, this.clockTime()));
+    const out = ByteWriter.take();
+    held.records.add(unit, this.record(out, bound, severity, body, attributes, this.clockTime()));
+    out.release();
   }
 
   private writeError(
@@ -182,12 +190,14 @@ export class Pipeline {
     sinks?: readonly ManagedSink[],
   ): void {
     if (this.held) this.writeHeld(time);
-    const encode = (): Entry => this.record(bound, severity, body, given, time);
-    const entry = encode();
+    const out = ByteWriter.take();
+    const entry = this.record(out, bound, severity, body, given, time);
+    const encode = (): Entry => this.record(ByteWriter.take(), bound, severity, body, given, time);
     this.deliver(entry, (sink) => {
       if (sinks && !sinks.includes(sink)) return undefined;
       return sink.writtenStacks ? this.encoder.withWritten(sink.writtenStacks, encode) : entry;
     });
+    out.release();
   }
 
   private writeHeld(clockTime: number): void {
@@ -196,7 +206,7 @@ export class Pipeline {
     if (leftOut > 0) {
       const body = `Left out ${leftOut} earlier DEBUG ${leftOut === 1 ? 'record' : 'records'}`;
       const attributes = { 'event.name': 'logging.records.omitted', 'logging.omitted.count': leftOut };
-      this.deliver(this.record(NO_ATTRIBUTES, Math.max(DEBUG, this.floor), body, attributes, clockTime));
+      this.write(NO_ATTRIBUTES, Math.max(DEBUG, this.floor), body, attributes, clockTime);
     }
     for (const entry of entries) {
       const text = this.redactor.version === 0 ? entry.text : this.encoder.withoutKnownValues(entry.text);
@@ -204,8 +214,15 @@ export class Pipeline {
     }
   }
 
-  /** Encodes a record with its ambient context, trace ids and time. */
-  private record(bound: EncodedAttributes, severity: number, body: string, given: unknown, clockTime: number): Entry {
+  /** Encodes a record with its ambient context, trace ids and time. The entry is valid until `out` is released. */
+  private record(
+    out: ByteWriter,
+    bound: EncodedAttributes,
+    severity: number,
+    body: string,
+    given: unknown,
+    clockTime: number,
+  ): Entry {
     const { encoder, baseAttributes } = this;
     const brought = ambient.origin?.time;
     const time = isRecordTime(brought) ? brought : clockTime;
@@ -213,28 +230,25 @@ export class Pipeline {
     const ids = traceOf(frame, this.processTrace);
     const readable = this.depth < MAX_DEPTH;
     const context = frame && readable ? this.contexts.attributesOf(frame, baseAttributes) : baseAttributes;
+    const below = encoder.merge(context, bound);
     this.depth++;
     try {
-      const opening = encoder.opening(time, ids, severity);
-      const below = encoder.merge(context, bound);
-      const line = encoder.line(opening, severity, body, this.encodedResource, below, readable ? given : UNREAD);
-      return this.entry(line, severity, time, clockTime, ids);
+      encoder.opening(out, time, ids);
+      encoder.line(out, severity, body, this.encodedResource, below, readable ? given : UNREAD);
     } finally {
       this.depth--;
     }
+    return entryIn(out, severity, time, clockTime, ids);
   }
 
   private internalRecord(severity: number, body: string, attributes: Attributes): Entry {
     const time = this.clockTime();
-    const opening = this.encoder.opening(time, this.processTrace, severity);
-    const line = this.encoder.line(opening, severity, body, this.encodedResource, this.baseAttributes, attributes);
-    return this.entry(line, severity, time, time, this.processTrace);
-  }
-
-  /** The entry for the line that was encoded last. */
-  private entry(text: string, severityNumber: number, time: number, clockTime: number, ids?: TraceIds): Entry {
-    const traceFlags = ids?.traceFlags ?? 0;
-    return entryWithText({ severityNumber, time, clockTime, traceFlags, gap: undefined }, text);
+    const out = ByteWriter.take();
+    this.encoder.opening(out, time, this.processTrace);
+    this.encoder.line(out, severity, body, this.encodedResource, this.baseAttributes, attributes);
+    const entry = copyOf(entryIn(out, severity, time, time, this.processTrace));
+    out.release();
+    return entry;
   }
 
   private deliver(entry: Entry, entryFor?: (sink: ManagedSink) => Entry | undefined): void {
@@ -268,4 +282,14 @@ export class Pipeline {
       'code.target': scope || undefined,
     });
   }
+}
+
+function entryIn(
+  { bytes, length }: ByteWriter,
+  severityNumber: number,
+  time: number,
+  clockTime: number,
+  ids?: TraceIds,
+): Entry {
+  return { severityNumber, time, clockTime, traceFlags: ids?.traceFlags ?? 0, gap: undefined, bytes, length };
 }

@@ -1,4 +1,4 @@
-import { NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
+import { jsonOf, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import type { ErrorDescription } from '../encoding/errors.js';
 import { copyError } from '../internal/error-copy.js';
 import { isReadableError, read } from '../internal/safe-read.js';
@@ -12,8 +12,8 @@ const MOST_CAUSES = 8;
 
 /** A redacted copy of what was thrown. The copy of an Error is an Error, with its name, code, fields, stack and cause. */
 export function redactedError(pipeline: Pipeline, thrown: unknown, depth = 0): unknown {
-  const { json } = withStacks(() => pipeline.encode(NO_ATTRIBUTES, { copy: thrown }, FATAL));
-  const { copy } = JSON.parse(`{${json}}`);
+  const encoded = withStacks(() => pipeline.encode(NO_ATTRIBUTES, { copy: thrown }, FATAL));
+  const { copy } = JSON.parse(jsonOf(encoded));
   if (!isReadableError(thrown)) return copy;
   const { type, code, message, fields, stacktrace } = copy as ErrorDescription;
   const cause = depth < MOST_CAUSES ? read(thrown, 'cause') : undefined;

@@ -27,7 +27,8 @@ const TEXT_RULES = [...TOKEN_RULES, ...ADDRESS_RULES, ...CHECKSUM_RULES, PHONE_R
 const GREEK_OR_CYRILLIC = /[\u0370-\u04ff]/;
 
 /** All of a redactor that does not depend on known values. */
-interface Rules extends Omit<Redactor, 'isInert' | 'inspect' | 'text' | 'knownText' | 'addSecret' | 'version'> {
+interface Rules
+  extends Omit<Redactor, 'isInert' | 'triggers' | 'holdsListed' | 'text' | 'knownText' | 'addSecret' | 'version'> {
   readonly scanner: Scanner;
 }
 
@@ -49,7 +50,8 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
     ...rules,
     version: 0,
     isInert: (text: string) => redaction.isInert(text),
-    inspect: (text: string) => redaction.inspect(text),
+    triggers: scanner.triggers,
+    holdsListed: (text: string) => redaction.holdsListed(text),
     text: (text: string, keep?: number) => redaction.redacted(text, keep),
     knownText(text: string, keep?: number) {
       if (known.longest === 0) return text.slice(0, keep);

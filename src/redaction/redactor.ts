@@ -1,5 +1,5 @@
 import type { Reason } from './rule.js';
-import type { Traits } from './text/traits.js';
+import type { Triggers } from './text/triggers.js';
 
 /** What stands in place of a secret. */
 export const REDACTED = '[REDACTED]';
@@ -34,8 +34,10 @@ export interface Redactor {
    * that it can go between JSON's quotes as it is.
    */
   isInert(text: string): boolean;
-  /** What `text` gives, if that is another string. For the many strings that stay as they are, their traits. */
-  inspect(text: string): Traits | string;
+  /** For a scan of the caller's own. `text` leaves a text alone if no finder finds anything, and it holds nothing listed. */
+  readonly triggers: Triggers;
+  /** Whether a known value or one of the user's patterns is in the text as it is written. */
+  holdsListed(text: string): boolean;
   /**
    * The text with each secret replaced; redacting the result again changes nothing. With `keep`, only the first
    * `keep` characters are given: a secret that crosses the cut is hidden, and the work is bounded by `keep`.

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ByteWriter } from '../../src/encoding/byte-writer.js';
+import { writeIfClean } from '../../src/encoding/clean-strings.js';
 import { jsonText } from '../../src/encoding/json-text.js';
 import { blissFormatter } from '../../src/formatters/bliss/formatter.js';
 import { withContext } from '../../src/logging/context/with-context.js';
 import { createRedactor } from '../../src/redaction/create-redactor.js';
-import { extraBytesOf, NEEDS_ESCAPES, UNMEASURED } from '../../src/redaction/text/traits.js';
 import { capture } from '../support/capture.js';
 import { harmless, jwt, pem, prefixedTokens, secrets, withSecret } from './secrets.js';
 
@@ -71,7 +72,7 @@ test('an inert string needs neither redaction nor escapes', () => {
   );
 });
 
-test('inspecting a text gives what redacting it gives, or its true size and need for escapes', () => {
+test('a text that is written in one pass needs no redaction, and is written as its JSON', () => {
   holds(
     4000,
     fc.constantFrom(...redactors),
@@ -82,11 +83,9 @@ test('inspecting a text gives what redacting it gives, or its true size and need
       fc.string({ unit: 'grapheme' }),
     ),
     (redactor, given) => {
-      const found = redactor.inspect(given);
-      expect(typeof found === 'string' ? found : given).toBe(redactor.text(given));
-      if (typeof found === 'string' || found & UNMEASURED) return;
-      expect(jsonText(given)).toBe(found & NEEDS_ESCAPES ? JSON.stringify(given) : `"${given}"`);
-      expect(given.length + extraBytesOf(found)).toBe(Buffer.byteLength(given));
+      const out = new ByteWriter();
+      if (redactor.holdsListed(given) || !writeIfClean(out, redactor.triggers, given)) return;
+      expect([redactor.text(given), out.textOf()]).toEqual([given, jsonText(given)]);
     },
   );
 });

@@ -1,20 +1,16 @@
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseLines, root, scratchFolder } from '../support/programs.js';
-import { linkedProject, run, tool } from '../support/projects.js';
+import { parseLines, scratchFolder } from '../support/programs.js';
+import { linkedProject, run } from '../support/projects.js';
+import { buildRelease } from './released-build.js';
 
-const RELEASE = '4ac92e9';
-
-test('a copy of the first release shares its context, its requests and its sinks with this one', () => {
-  const project = linkedProject(scratchFolder());
-  const released = join(project, 'released');
-  mkdirSync(released);
-  run(root, 'git', 'archive', '--output', join(project, 'released.tar'), RELEASE);
-  run(released, 'tar', '-xf', '../released.tar');
-  run(released, tool('tsup'), '--silent', '--no-dts');
-  symlinkSync(released, join(project, 'node_modules/released'));
-  const program = `
+test.each(['4ac92e9', 'e862c75'])(
+  'a copy of %s shares its context, its requests and its sinks with this one',
+  (commit) => {
+    const project = linkedProject(scratchFolder());
+    symlinkSync(buildRelease(project, commit), join(project, 'node_modules/released'));
+    const program = `
     import { once } from 'node:events';
     import { createServer } from 'node:http';
     const copies = [await import('released'), await import('barograph')];
@@ -29,12 +25,13 @@ test('a copy of the first release shares its context, its requests and its sinks
       await fetch('http://127.0.0.1:' + server.address().port, { headers: { 'x-request-id': 'r1' } });
       server.close();
     }`;
-  writeFileSync(join(project, 'main.js'), program);
-  const nested = { body: 'Nested', traceId: 'a'.repeat(32), attributes: { by0: 58, by1: 59 } };
-  const request = { body: 'Request', attributes: { 'request.id': 'r1' } };
-  expect(parseLines(run(project, process.execPath, 'main.js'))).toMatchObject([
-    nested,
-    nested,
-    ...Array(4).fill(request),
-  ]);
-});
+    writeFileSync(join(project, 'main.js'), program);
+    const nested = { body: 'Nested', traceId: 'a'.repeat(32), attributes: { by0: 58, by1: 59 } };
+    const request = { body: 'Request', attributes: { 'request.id': 'r1' } };
+    expect(parseLines(run(project, process.execPath, 'main.js'))).toMatchObject([
+      nested,
+      nested,
+      ...Array(4).fill(request),
+    ]);
+  },
+);

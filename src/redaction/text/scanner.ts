@@ -1,7 +1,7 @@
+import { lengthOf, unitAt } from '../../internal/string-access.js';
 import type { Finder, Finding, Span } from '../rule.js';
 import { ESCAPE_TRIGGERS } from './escapes.js';
-import { type Traits, UNMEASURED } from './traits.js';
-import { Triggers } from './triggers.js';
+import { OTHER, START, Triggers } from './triggers.js';
 
 /** What one pass over a text saw. */
 export interface Scan {
@@ -20,57 +20,54 @@ const ESCAPE_FINDER: Finder = { triggers: ESCAPE_TRIGGERS, find: () => ESCAPED }
 
 /** Reads a text once, and asks each finder at the places where its triggers are. */
 export class Scanner {
-  private readonly triggers: Triggers;
+  readonly triggers: Triggers;
+  /** Where `seek` stopped. */
+  private state = START;
 
   constructor(finders: readonly Finder[]) {
     this.triggers = new Triggers([...finders, ESCAPE_FINDER]);
   }
 
-  /** The traits of the text that was scanned last. */
-  get traits(): Traits {
-    return this.triggers.traits;
-  }
-
   /** Whether the text holds one of this finder's triggers. */
   mentions(text: string, finder: Finder): boolean {
-    const { triggers } = this;
-    for (let end = triggers.seek(text, 0, false); end > 0; end = triggers.seek(text, end, true)) {
-      if (triggers.hits.some((hit) => hit.finder === finder)) return true;
+    for (let end = this.seek(text, 0, START); end > 0; end = this.seek(text, end, this.state)) {
+      if (this.triggers.hitsAt(this.state).some((hit) => hit.finder === finder)) return true;
     }
     return false;
   }
 
   /** The secrets in the text as it is written, with its escapes left as they are. */
   scan(text: string): Scan {
-    const end = this.triggers.seek(text, 0, false);
-    return end === 0 ? NOTHING : this.scanFrom(text, end);
-  }
-
-  private scanFrom(text: string, firstEnd: number): Scan {
-    const { triggers } = this;
     let spans: Span[] | undefined;
     let places = 0;
     let escaped = false;
-    for (let end = firstEnd; end > 0; places++) {
-      const found = this.findAt(text, end);
+    for (let end = this.seek(text, 0, START); end > 0; places++) {
+      const { state } = this;
+      const found = this.triggers.findAt(state, text, end);
       if (found === undefined || found === ESCAPED) {
         escaped ||= found === ESCAPED;
-        end = triggers.seek(text, end, true);
+        end = this.seek(text, end, state);
       } else {
         spans ??= [];
         if (!found.exempt) spans.push(found);
-        end = triggers.seek(text, Math.max(end, found.end), false);
-        triggers.traits = UNMEASURED;
+        end = this.seek(text, Math.max(end, found.end), START);
       }
     }
     return spans === undefined && !escaped ? NOTHING : { spans: spans ?? [], places, escaped };
   }
 
-  private findAt(text: string, end: number): Finding | undefined {
-    for (const { finder, length } of this.triggers.hits) {
-      const found = finder.find(text, end - length, end);
-      if (found !== undefined) return found;
+  /** Reads from `from` to the end of the next trigger, and gives that place, or 0 if there is none. */
+  private seek(text: string, from: number, start: number): number {
+    const { triggers } = this;
+    const length = lengthOf(text);
+    for (let index = from, state = start; index < length; ) {
+      const code = Math.min(unitAt(text, index++), OTHER);
+      const next = triggers.table[state + code] as number;
+      state = next > 0 ? next : triggers.step(state, code);
+      if (next > 0 || triggers.hitsAt(state).length === 0) continue;
+      this.state = state;
+      return index;
     }
-    return undefined;
+    return 0;
   }
 }

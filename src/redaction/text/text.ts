@@ -6,7 +6,6 @@ import { spansInSource, unescaped } from './escapes.js';
 import { matchesAt } from './reading.js';
 import { NOTHING, type Scan, type Scanner } from './scanner.js';
 import { hidden, merged, patternSpans } from './spans.js';
-import { PLAIN, type Traits } from './traits.js';
 
 /** How many layers of escapes are looked under: colours around JSON in JSON in a URL in a URL. */
 const MOST_LAYERS = 5;
@@ -14,6 +13,7 @@ const MOST_LAYERS = 5;
 const MOST_PASSES = 8;
 /** How far past a cut the text is read, to recognise a secret that crosses the cut. */
 const READ_PAST_CUT = 4096;
+const NOT_PLAIN = /[^ !#-[\]-~]/;
 
 /** Hides known values, and what the finders and the user's patterns find, in text, under any escapes, until nothing more is found. */
 export class TextRedaction {
@@ -26,16 +26,12 @@ export class TextRedaction {
 
   /** See `Redactor.isInert`. */
   isInert(text: string): boolean {
-    return this.scan(text) === NOTHING && this.scanner.traits === PLAIN;
+    return this.scan(text) === NOTHING && !NOT_PLAIN.test(text);
   }
 
-  /** See `Redactor.inspect`. */
-  inspect(text: string): Traits | string {
-    const scan = this.scan(text);
-    const { traits } = this.scanner;
-    if (scan === NOTHING) return traits;
-    const redacted = this.whole(text, scan);
-    return redacted === text ? traits : redacted;
+  /** See `Redactor.holdsListed`. */
+  holdsListed(text: string): boolean {
+    return this.known.find(text) !== undefined || (this.patterns.length > 0 && this.matches(text).length > 0);
   }
 
   /** See `Redactor.text`. */
@@ -43,10 +39,10 @@ export class TextRedaction {
     return keep < text.length ? this.head(text, keep) : this.whole(text);
   }
 
-  private whole(text: string, firstScan = this.scan(text)): string {
+  private whole(text: string): string {
     let current = text;
     for (let pass = 0; pass < MOST_PASSES; pass++) {
-      const scan = pass === 0 ? firstScan : this.scan(current);
+      const scan = this.scan(current);
       let next = hidden(current, scan.spans, this.marker);
       if (this.patterns.length === 0 && isFinal(current, scan)) return next;
       for (let layers = 1, deeper = scan.escaped; deeper && layers <= MOST_LAYERS; layers++) {

@@ -1,7 +1,5 @@
-import { lengthOf, unitAt } from '../../internal/string-access.js';
-import type { Finder } from '../rule.js';
+import type { Finder, Finding } from '../rule.js';
 import { isDigit } from './reading.js';
-import { asciiTraits, NEEDS_ESCAPES, PLAIN, type Traits, withWideUnit } from './traits.js';
 
 /** A trigger that ends where the automaton is. */
 export interface Hit {
@@ -27,17 +25,14 @@ interface State {
  */
 const ROW = 144;
 /** Row 0 is left empty, so that no state is 0. */
-const START = ROW;
+export const START = ROW;
 const FIRST_ROWS = 128;
 const SPACE = 0x20;
 
 /** The column of DEL stands for every character beyond ASCII too. */
-const OTHER = 0x7f;
-/** An entry of the table is the next state. It is negated, with flags in its low bits, if there is more to do. */
-const ENDS_TRIGGER = 2;
-const FLAGS = ENDS_TRIGGER | NEEDS_ESCAPES;
+export const OTHER = 0x7f;
 
-const stateOf = (entry: number): number => Math.abs(entry) & ~FLAGS;
+const needsEscape = (code: number): boolean => code < SPACE || code === 0x22 || code === 0x5c;
 
 /** The character that stands for all those that a trigger does not tell from this one. */
 function folded(code: number): number {
@@ -60,12 +55,12 @@ const foldedList = (list: string): string =>
  * Steps are worked out when first taken, as the whole table would take milliseconds at start-up.
  */
 export class Triggers {
-  /** The traits of what `seek` has read since it was last called without `goOn`. */
-  traits: Traits = PLAIN;
-  /** The entry at `state + character` is 0 until it is worked out. */
-  private table = new Int32Array(FIRST_ROWS * ROW);
+  /**
+   * At `state + character`: the next state; negated if a trigger ends there or JSON escapes the character, and 0 until
+   * `step` has worked it out. So a loop can go on for as long as the entries are positive. `step` may replace it.
+   */
+  table = new Int32Array(FIRST_ROWS * ROW);
   private readonly states: State[] = [];
-  private state = START;
 
   /** Every trigger, between spaces. One string is made far faster than a thousand small ones. */
   private readonly list: string;
@@ -82,86 +77,35 @@ export class Triggers {
     this.addState('', [], START);
   }
 
-  /** The triggers that end where `seek` stopped. */
-  get hits(): readonly Hit[] {
-    return this.stateAt(this.state).hits;
+  /** The state after one more character, which is at most `OTHER`. */
+  step(state: number, code: number): number {
+    return Math.abs(this.table[state + code] || this.addStep(state, code));
   }
 
-  /**
-   * Reads from `from` to the end of the next trigger, and gives that place, or 0 if there is none. With `goOn`, a
-   * trigger may have begun in what the call before read.
-   */
-  seek(text: string, from: number, goOn: boolean): number {
-    if (!goOn) {
-      this.state = START;
-      this.traits = PLAIN;
-    }
-    const length = lengthOf(text);
-    let index = this.skip(text, from, length);
-    while (index < length) {
-      const code = unitAt(text, index++);
-      const entry = this.step(this.state, Math.min(code, OTHER));
-      this.state = stateOf(entry);
-      if (code >= OTHER) this.traits = withWideUnit(this.traits, code);
-      else if (entry < 0) this.traits |= -entry & NEEDS_ESCAPES;
-      if (entry < 0 && (-entry & ENDS_TRIGGER) !== 0) return index;
-      index = code < OTHER ? this.skip(text, index, length) : this.skipMixed(text, index, length);
-    }
-    return 0;
+  /** The triggers that end in this state. */
+  hitsAt(state: number): readonly Hit[] {
+    return this.stateAt(state).hits;
   }
 
-  /**
-   * Takes the known steps over plain characters that end no trigger. V8 moves its checks out of a loop only if that has
-   * no call in it, and no branch that has yet to run. It would load `OTHER` each time, so that is written out.
-   */
-  private skip(text: string, from: number, length: number): number {
-    const { table } = this;
-    let state = this.state | 0;
-    let index = from | 0;
-    for (; index < length; index++) {
-      const code = unitAt(text, index);
-      if (code >= 0x7f) break;
-      const next = table[(state + code) | 0] as number;
-      if (next <= 0) break;
-      state = next;
+  /** What the finders find at the triggers that end in this state, which was reached at `end` of the text. */
+  findAt(state: number, text: string, end: number): Finding | undefined {
+    for (const { finder, length } of this.hitsAt(state)) {
+      const found = finder.find(text, end - length, end);
+      if (found !== undefined) return found;
     }
-    this.state = state;
-    return index;
-  }
-
-  /** As `skip`, but over characters beyond ASCII too. It saves a seventh of a record in a script such as Cyrillic. */
-  private skipMixed(text: string, from: number, length: number): number {
-    const { table } = this;
-    let state = this.state | 0;
-    let traits = this.traits | 0;
-    let index = from | 0;
-    for (; index < length; index++) {
-      const code = unitAt(text, index);
-      const next = table[(state + Math.min(code, 0x7f)) | 0] as number;
-      if (next <= 0) break;
-      if (code >= 0x7f) traits = withWideUnit(traits, code) | 0;
-      state = next;
-    }
-    this.state = state;
-    this.traits = traits;
-    return index;
-  }
-
-  private step(state: number, code: number): number {
-    return this.table[state + code] || this.addStep(state, code);
+    return undefined;
   }
 
   private addStep(state: number, code: number): number {
-    const next = folded(code) === code ? this.nextState(state, code) : stateOf(this.step(state, folded(code)));
-    const flags = (this.stateAt(next).hits.length > 0 ? ENDS_TRIGGER : 0) | asciiTraits(code);
-    const entry = flags === 0 ? next : -(next | flags);
+    const next = folded(code) === code ? this.nextState(state, code) : this.step(state, folded(code));
+    const entry = this.hitsAt(next).length > 0 || needsEscape(code) ? -next : next;
     this.table[state + code] = entry;
     return entry;
   }
 
   private nextState(state: number, code: number): number {
     const from = this.stateAt(state);
-    const shorter = state === START ? START : stateOf(this.step(from.fallback, code));
+    const shorter = state === START ? START : this.step(from.fallback, code);
     const prefix = from.prefix + String.fromCharCode(code);
     const starts = this.startsOf(prefix, from);
     if (starts.length === 0 && !(state === START && this.list.includes(` ${prefix}`))) return shorter;

@@ -4,7 +4,7 @@ import { capture } from '../support/capture.js';
 
 const membersOf = (line) => line.slice(line.indexOf('"attributes":') + '"attributes":'.length, -1);
 
-/** Logs the attributes often enough for their values to become their keys' usual ones. */
+/** Logs the attributes often enough for any cache to take them. */
 function repeat(logger, attributes) {
   for (let count = 0; count < 300; count++) logger.info('Event', attributes);
 }

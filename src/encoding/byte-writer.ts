@@ -1,0 +1,154 @@
+import { lengthOf, unitAt } from '../internal/string-access.js';
+
+/**
+ * JSON that is encoded once and written many times, eight bytes to a number. No eight bytes of our JSON are a NaN, whose
+ * bits could change: that would take a raw DEL or the byte 0xff.
+ */
+export interface Fragment {
+  readonly words: readonly number[];
+  readonly length: number;
+}
+
+const USUAL_BYTES = 16 * 1024;
+const MOST_SPARES = 4;
+const WORD_BYTES = 8;
+const SPACES = 0x20202020;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+/** A short number has at most nine digits before the point and six after it. No shorter text gives the same double. */
+const SHORT_BELOW = 1e9;
+const SCALE = 1e6;
+const NUMBER_BYTES = 32;
+
+/** Several are in use at once: a record's, its context's, a new key's, and those of records logged meanwhile. */
+const spares: ByteWriter[] = [];
+
+/** Appends UTF-8 to a buffer that is reused. Only its first `length` bytes mean anything, or may be shown to anyone. */
+export class ByteWriter {
+  length = 0;
+  bytes: Buffer = Buffer.allocUnsafeSlow(USUAL_BYTES);
+  private view = new DataView(this.bytes.buffer);
+  private capacity = USUAL_BYTES - WORD_BYTES;
+
+  /** An empty writer. A record that is made while another is being written or delivered gets one of its own. */
+  static take(): ByteWriter {
+    const writer = spares.pop() ?? new ByteWriter();
+    writer.length = 0;
+    return writer;
+  }
+
+  /** Offers the writer for reuse, unless a huge record has made it grow. */
+  release(): void {
+    if (this.capacity < 8 * USUAL_BYTES && spares.length < MOST_SPARES) spares.push(this);
+  }
+
+  /** Makes room for so many more bytes, and for a word that reaches past them. It may replace `bytes`. */
+  reserve(count: number): void {
+    if (this.length + count > this.capacity) this.grow(this.length + count);
+  }
+
+  byte(code: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = code;
+  }
+
+  /** For a few ASCII characters, this loop is faster than the native call of `text`. */
+  ascii(text: string): void {
+    const count = lengthOf(text);
+    this.reserve(count);
+    const { bytes, length } = this;
+    for (let index = 0; index < count; index++) bytes[length + index] = unitAt(text, index);
+    this.length = length + count;
+  }
+
+  text(text: string): void {
+    this.reserve(text.length * 3);
+    this.length += this.bytes.write(text, this.length);
+  }
+
+  fragment({ words, length: count }: Fragment): void {
+    this.reserve(count);
+    const { view, length } = this;
+    for (let index = 0; index < words.length; index++)
+      view.setFloat64(length + index * WORD_BYTES, words[index] as number, true);
+    this.length = length + count;
+  }
+
+  /** A number as JSON; as a string if JSON has no such number. V8's own conversion is slow, so short ones avoid it. */
+  number(number: number): void {
+    const size = Math.abs(number);
+    const whole = size | 0;
+    let fraction = ((size - whole) * SCALE + 0.5) | 0;
+    if (size >= SHORT_BELOW || (whole * SCALE + fraction) / SCALE !== size) {
+      this.ascii(Number.isFinite(number) ? String(number) : `"${number}"`);
+      return;
+    }
+    this.reserve(NUMBER_BYTES);
+    if (number < 0) this.bytes[this.length++] = MINUS;
+    let count = 1;
+    for (let power = 10; power <= whole; power *= 10) count++;
+    this.digits(whole, count);
+    if (fraction === 0) return;
+    for (count = 6; fraction % 10 === 0; count--) fraction = (fraction / 10) | 0;
+    this.bytes[this.length++] = POINT;
+    this.digits(fraction, count);
+  }
+
+  /** The last `count` digits of a whole number, into room that has been reserved. */
+  digits(whole: number, count: number): void {
+    const { bytes, length } = this;
+    for (let at = length + count - 1, rest = whole | 0; at >= length; at--) {
+      const tenth = (rest / 10) | 0;
+      bytes[at] = ZERO + rest - tenth * 10;
+      rest = tenth;
+    }
+    this.length = length + count;
+  }
+
+  textOf(start = 0, end = this.length): string {
+    return this.bytes.toString('utf8', start, end);
+  }
+
+  /** Replaces what was written from `start` to `end` by what `change` makes of it. */
+  rewrite(start: number, end: number, change: (text: string) => string): void {
+    const text = change(this.textOf(start, end)) + this.textOf(end);
+    this.length = start;
+    this.text(text);
+  }
+
+  /** All that has been written, as the words of a fragment. */
+  words(): number[] {
+    const { view, length } = this;
+    // The last word must not keep what an earlier record left in the buffer.
+    view.setUint32(length, SPACES);
+    view.setUint32(length + 4, SPACES);
+    const words: number[] = [];
+    for (let at = 0; at < length; at += WORD_BYTES) words.push(view.getFloat64(at, true));
+    return words;
+  }
+
+  private grow(needed: number): void {
+    const bytes = Buffer.allocUnsafeSlow(Math.max(needed, this.capacity * 2) + WORD_BYTES);
+    this.bytes.copy(bytes);
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer);
+    this.capacity = bytes.length - WORD_BYTES;
+  }
+}
+
+export function fragmentOf(json: string): Fragment {
+  const out = ByteWriter.take();
+  out.text(json);
+  const fragment = { words: out.words(), length: out.length };
+  out.release();
+  return fragment;
+}
+
+export function textIn(fragment: Fragment): string {
+  const out = ByteWriter.take();
+  out.fragment(fragment);
+  const text = out.textOf();
+  out.release();
+  return text;
+}
