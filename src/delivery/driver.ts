@@ -40,6 +40,8 @@ export interface SinkDriver {
   readonly writeJson?: ((entry: Entry) => void) | undefined;
   /** Takes a decoded record with its entry, in place of `write`. */
   readonly writeRecord?: ((record: LogRecord, entry: Entry) => void) | undefined;
+  /** One for each variable that the sink has ignored. */
+  readonly warnings?: readonly string[] | undefined;
   /** Called once, by `createLogging`, before the first record. */
   start?(): void;
   status?(): SinkStatus;

@@ -11,6 +11,8 @@ export const RECENT_OUTPUT: unique symbol = /* @__PURE__ */ Symbol.for('barograp
 export const EXIT: unique symbol = /* @__PURE__ */ Symbol.for('barograph.exit');
 /** On `globalThis`: the `Logging` instances that capture crashes, so that there is one listener. */
 export const CRASH_CAPTURES: unique symbol = /* @__PURE__ */ Symbol.for('barograph.crashCaptures');
+/** On `globalThis`: what OTLP sinks do at `beforeExit`, so that there is one listener. */
+export const FINAL_DRAINS: unique symbol = /* @__PURE__ */ Symbol.for('barograph.finalDrains');
 /** On `globalThis`: the record that an OpenTelemetry bridge is writing. */
 export const BRIDGE_STATE: unique symbol = /* @__PURE__ */ Symbol.for('barograph.otelCrossing');
 /** On `globalThis`: where every 1.x copy of the OpenTelemetry API keeps what has been registered with it. */

@@ -27,6 +27,9 @@ export function startLogging(options: LoggingOptions, variables: Variables): Log
   const releases = [throttle && onExit(() => throttle.flush()), settings.captureCrashes && captureCrashes(pipeline)];
   dispatcher.start();
   for (const [event, body] of settings.warnings) pipeline.writeInternal(WARN, body, { 'event.name': event });
+  for (const body of dispatcher.sinks.flatMap(({ driver }) => driver.warnings ?? [])) {
+    pipeline.writeInternal(WARN, body, { 'event.name': 'logging.setting.ignored' });
+  }
   const logging: Logging = {
     logger: rootLogger(pipeline),
     get resource() {

@@ -2,7 +2,7 @@ import { noopLogger } from '../library/index.js';
 import type { Logger } from '../library/logger.js';
 import { checkLogger } from '../logging/logger-check.js';
 import { bridgeTo } from './bridge.js';
-import { importEsLogs, loadLogsApis, loadSdk } from './peers.js';
+import { importEsLogs, loadedLogsApis, loadLogsApis, loadSdk } from './peers.js';
 import { delegateSetterOf, proxyOf } from './sdk-internals.js';
 
 interface LogsApi {
@@ -40,11 +40,14 @@ export function captureOtelLogs(logger: Logger): () => void {
   for (const setDelegate of proxies) setDelegate?.(provider);
   const isOurs = (logs: LogsApi): boolean => logs.getLoggerProvider() === (provider as object);
   for (const logs of apis) if (!isOurs(logs)) logs.setGlobalLoggerProvider(provider);
-  void importEsLogs().then((logs) => {
+  // Any other copy sees that provider too, but has a proxy of its own.
+  const adopt = (logs: unknown): void => {
     if (!logs || apis.includes(logs as LogsApi) || !isOurs(logs as LogsApi)) return;
     apis.push(logs as LogsApi);
     delegateSetterOf(proxyOf(logs))?.(provider);
-  });
+  };
+  for (const logs of loadedLogsApis()) adopt(logs);
+  void importEsLogs().then(adopt);
   return () => {
     target = noopLogger;
     for (const logs of apis.filter(isOurs)) logs.disable();

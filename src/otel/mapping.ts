@@ -2,17 +2,20 @@ import type { HrTime, SpanContext } from '@opentelemetry/api';
 import type { LogRecord } from '../record/record.js';
 import { loadApi } from './peers.js';
 
-const DEFAULT_SCOPE = 'barograph';
+/** The attributes that OTLP has fields for, and the scope of a record that names none. */
+export const SCOPE_KEY = 'code.target';
+export const EVENT_NAME_KEY = 'event.name';
+export const DEFAULT_SCOPE = 'barograph';
 
 const textIn = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
 
 /** The name of a record's instrumentation scope. */
 export const scopeNameOf = (record: Pick<LogRecord, 'attributes'>): string =>
-  textIn(record.attributes['code.target']) ?? DEFAULT_SCOPE;
+  textIn(record.attributes[SCOPE_KEY]) ?? DEFAULT_SCOPE;
 
 /** What goes in the `EventName` field, to which OpenTelemetry has moved §4's attribute. */
 export const eventNameOf = (record: Pick<LogRecord, 'attributes'>): string | undefined =>
-  textIn(record.attributes['event.name']);
+  textIn(record.attributes[EVENT_NAME_KEY]);
 
 /** A record's ids, if it has valid ones, with these trace flags. */
 export function spanContextOf(

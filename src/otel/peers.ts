@@ -7,29 +7,26 @@ import type { OtelExporter } from './sdk-types.js';
 
 const API = '@opentelemetry/api';
 const LOGS_API = '@opentelemetry/api-logs';
-const PROTOBUF_EXPORTER = '@opentelemetry/exporter-logs-otlp-proto';
-const JSON_EXPORTER = '@opentelemetry/exporter-logs-otlp-http';
+const GRPC = '@grpc/grpc-js';
+const GRPC_EXPORTER = '@opentelemetry/exporter-logs-otlp-grpc';
 const RESOURCES = '@opentelemetry/resources';
 const SDK = '@opentelemetry/sdk-logs';
+const LOGS_API_ENTRY = /@opentelemetry[\\/]api-logs[\\/].*index\.c?js$/;
 
 /** For each peer, the oldest version that works, and the one to install on the line that runs on Node 20. */
 const PEERS = {
-  // The logs SDK, which the exporters depend on, takes no older one.
+  // The logs SDK takes no older one.
   [API]: { oldest: '1.4', advised: '1.9' },
   // Before it, a logger that was taken early stayed silent.
   [LOGS_API]: { oldest: '0.54', advised: '0.223' },
-  // Older exporters hide their requests, which then hold the process open and cannot be aborted.
-  [PROTOBUF_EXPORTER]: { oldest: '0.204', advised: '0.223' },
-  [JSON_EXPORTER]: { oldest: '0.204', advised: '0.223' },
+  // Older ones drop event names.
+  [GRPC_EXPORTER]: { oldest: '0.203', advised: '0.223' },
+  [GRPC]: { oldest: '1.7', advised: '1' },
   [RESOURCES]: { oldest: '1.0', advised: '2' },
   // Older ones drop event names, and most ignore the `processors` option.
   [SDK]: { oldest: '0.203', advised: '0.223' },
 } as const;
 type Peer = keyof typeof PEERS;
-
-interface ExporterModule {
-  readonly OTLPLogExporter: new (config: { url?: string; headers?: Record<string, string> }) => OtelExporter;
-}
 
 /** `require`, for what bundlers must not follow. It throws in a bundle in ES format. */
 const unbundledRequire = (): NodeJS.Require => process.getBuiltinModule('node:module').createRequire(__filename);
@@ -50,7 +47,7 @@ function installCommand(name: Peer): string {
   const has = (peer: Peer, version: string): boolean => !isBefore(versionOf(peer) ?? '0', version);
   const hasNewer = 'logs' in (requireApi() ?? {}) || has(SDK, '3');
   const isNewerLine = hasNewer && Number.parseInt(process.versions.node, 10) >= 22;
-  const names = new Set<Peer>(name === API ? [API] : [name, RESOURCES, API]);
+  const names = new Set<Peer>(name === API || name === GRPC ? [name] : [name, RESOURCES, API]);
   return `npm install ${[...names].map((peer) => (isNewerLine ? peer : `${peer}@${PEERS[peer].advised}`)).join(' ')}`;
 }
 
@@ -96,27 +93,24 @@ export function loadApi(): typeof Api {
   return api;
 }
 
-/** Loads the official exporter for `http/protobuf`. */
-export function loadProtobufExporter(): ExporterModule {
-  checkVersion(PROTOBUF_EXPORTER);
+function grpcMetadata(headers: Record<string, string>): unknown {
   try {
-    return require('@opentelemetry/exporter-logs-otlp-proto');
+    return require('@grpc/grpc-js').Metadata.fromHttp2Headers(headers);
   } catch (error) {
-    throw loadError(PROTOBUF_EXPORTER, error);
+    throw loadError(GRPC, error);
   }
 }
 
-/** Whether that exporter writes every whole number as an int64, as it did before 0.215, so that a larger one wraps around. */
-export const protobufWrapsHugeNumbers = (): boolean => isBefore(versionOf(PROTOBUF_EXPORTER) ?? '1', '0.215');
-
-/** Loads the official exporter for `http/json`. */
-export function loadJsonExporter(): ExporterModule {
-  checkVersion(JSON_EXPORTER);
+/** Makes the official gRPC exporter. */
+export function loadGrpcExporter(url: string | undefined, headers: Record<string, string>): OtelExporter {
+  checkVersion(GRPC_EXPORTER);
+  let Exporter: new (config: object) => OtelExporter;
   try {
-    return require('@opentelemetry/exporter-logs-otlp-http');
+    Exporter = require('@opentelemetry/exporter-logs-otlp-grpc').OTLPLogExporter;
   } catch (error) {
-    throw loadError(JSON_EXPORTER, error);
+    throw loadError(GRPC_EXPORTER, error);
   }
+  return new Exporter({ url, metadata: Object.keys(headers).length > 0 ? grpcMetadata(headers) : undefined });
 }
 
 /** Loads the maker of the SDK's resources. In 1.x, which tracing agents still install, that is a class. */
@@ -167,6 +161,16 @@ function requireEsLogs(): unknown {
 export function loadLogsApis(): unknown[] {
   const logs = Reflect.get(loadApi(), 'logs');
   return [...new Set([logs, logs && requireEsLogs(), requireLogsApi()])].filter(Boolean);
+}
+
+/** The `logs` of each copy of api-logs that has been loaded. Instrumentations pin its version, so most bring their own. */
+export function loadedLogsApis(): object[] {
+  try {
+    const modules = Object.entries(unbundledRequire().cache);
+    return modules.flatMap(([path, loaded]) => (LOGS_API_ENTRY.test(path) && loaded?.exports?.logs) || []);
+  } catch {
+    return [];
+  }
 }
 
 /** The `logs` of api's ES build, if it has one. In a bundle, only `import` can reach it. */

@@ -1,4 +1,4 @@
-import { type SinkStatus, withDriver } from '../delivery/driver.js';
+import { type SinkDriver, type SinkStatus, withDriver } from '../delivery/driver.js';
 import { type Entry, entryWithText, type RecordFacts, textOf } from '../delivery/entry.js';
 import type { LossTracker } from '../delivery/loss-tracker.js';
 import { factsOf } from '../delivery/managed-sink.js';
@@ -51,6 +51,7 @@ export interface SinkKind {
   readonly callsUserCode?: boolean;
   /** Equal for sinks that write to the same place. */
   readonly destination?: unknown;
+  readonly warnings?: SinkDriver['warnings'];
   open(tracker: LossTracker): TextWriter;
 }
 
@@ -90,6 +91,7 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
   return withDriver(sink, {
     name,
     tracker,
+    warnings: kind.warnings,
     isSelfContained: !kind.callsUserCode && (isJson || FORMATTER_FOR in formatter),
     isIdle: writer.isIdle,
     destination: kind.destination,

@@ -75,11 +75,13 @@ test('a record from beforeExit is sent, and one from every beforeExit does not k
   expect([status, receiver.bodies()[0]]).toEqual([0, 'Bye']);
 });
 
-test('export requests get no span, and what they log does not keep the exports going', async () => {
+test.each([
+  ['of ours', (url) => ({ url }), 0],
+  ['of a given exporter', (url) => `{ exporter: new OTLPLogExporter({ url: '${url}' }) }`, 1],
+])('requests %s get no span, and what they log does not keep the exports going', async (_, optionsFor, logged) => {
   const receiver = await startReceiver();
-  const { records } = await run(
-    receiver,
-    `
+  const source = `
+    import { OTLPLogExporter } from '@opentelemetry/exporter-logs-otlp-proto';
     import { createRequire } from 'node:module';
     import { context, diag, DiagLogLevel, trace } from '@opentelemetry/api';
     import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
@@ -99,8 +101,26 @@ test('export requests get no span, and what they log does not keep the exports g
     await logging.flush();
     await new Promise((resolve) => setTimeout(resolve, 1000));
     logger.info('Done');
-    process.exit();`,
-  );
+    process.exit();`;
+  const { records } = await endOf(startExporting(optionsFor(receiver.url), source, { env }));
+  expect(receiver.bodies()).toContain('Span');
   expect(records.filter(({ body }) => body === 'Span').map(({ attributes }) => attributes.method)).toEqual(['PUT']);
-  expect(records.filter(({ body }) => body === 'Exporting')).toHaveLength(1);
+  expect(records.filter(({ body }) => body === 'Exporting')).toHaveLength(logged);
+});
+
+test('the sinks that hot reloading leaves give no listener warning, send their records, and export a crash once', async () => {
+  const receiver = await startReceiver();
+  const { stderr } = await run(
+    receiver,
+    `for (let i = 0; i < 15; i++) {
+      const reloaded = createLogging({ sinks: [otlpSink({ url: '${receiver.url}' })], captureCrashes: true });
+      reloaded.logger.info(String(i));
+    }
+    process.once('beforeExit', () => setTimeout(() => JSON.parse('{'), 500));`,
+  );
+  const [crashes, others] = ['FATAL', 'INFO'].map((text) =>
+    receiver.records.filter(({ severityText }) => severityText === text),
+  );
+  expect([crashes.length, others.length]).toEqual([1, 15]);
+  expect(stderr).not.toContain('MaxListeners');
 });

@@ -5,7 +5,7 @@ import { otlpSink } from '../../src/otel/index.js';
 import { capture } from '../support/capture.js';
 import { parseLines, startProgram } from '../support/programs.js';
 
-/** Set by lines/run.js. That SDK has no `exception` and no `enabled`, and its exporters group a batch by scope. */
+/** Set by lines/run.js. That SDK has no `exception` and no `enabled`. */
 export const IS_OLDEST = process.env.BAROGRAPH_TEST_OTEL_LINE === 'oldest';
 
 /** A `Logging` instance with an OTLP sink, and a local one whose records are in `local`. */

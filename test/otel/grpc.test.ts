@@ -1,25 +1,14 @@
-import { promisify } from 'node:util';
-import { Metadata, Server, ServerCredentials, status } from '@grpc/grpc-js';
+import { once } from 'node:events';
+import { constants, createServer } from 'node:http2';
+import { Metadata, status } from '@grpc/grpc-js';
 import { OTLPLogExporter } from '@opentelemetry/exporter-logs-otlp-grpc';
-import { expect, onTestFinished, test } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { scratchFolder } from '../support/programs.js';
 import { endOf, exporting, gapsIn, startExporting } from './exporting.js';
+import { startGrpcReceiver } from './grpc-receiver.js';
 import { decodeRequest, encode, eventually, hang, recordsOf } from './receiver.js';
 
-/** An OTLP/gRPC receiver on loopback. `first` answers the first request; by default the others succeed. */
-async function startGrpcReceiver(first, options = {}, later = (answer) => answer(null, {})) {
-  const requests = [];
-  const server = new Server(options);
-  const handle = ({ request }, answer) => {
-    const isFirst = requests.push({ at: performance.now(), records: recordsOf(request) }) === 1;
-    if (isFirst) first(answer);
-    else later(answer);
-  };
-  const path = '/opentelemetry.proto.collector.logs.v1.LogsService/Export';
-  server.register(path, handle, (response) => encode('Response', response), decodeRequest, 'unary');
-  const port = await promisify(server.bindAsync).call(server, '127.0.0.1:0', ServerCredentials.createInsecure());
-  onTestFinished(() => server.forceShutdown());
-  return { requests, url: `http://127.0.0.1:${port}` };
-}
+afterEach(() => vi.unstubAllEnvs());
 
 /** Logs one record, and gives the requests and the account once its fate is known. */
 async function sendOne(first) {
@@ -60,16 +49,61 @@ test('a partial success is counted', async () => {
   expect(droppedByReason).toEqual({ rejected: 1 });
 });
 
-test('a script ends, and reports its loss, though the receiver hangs and the exporter would wait an hour', async () => {
-  const { url } = await startGrpcReceiver(hang, {}, hang);
-  const exporter = `new OTLPLogExporter({ url: '${url}', timeoutMillis: 3600000 })`;
-  // A call that starts late, as on a busy machine, is still open when the retry of its attempt is due.
+test.each([
+  ...['NO_ERROR', 'INTERNAL_ERROR', 'PROTOCOL_ERROR', 'ENHANCE_YOUR_CALM', 'INADEQUATE_SECURITY'].map((name) => [
+    `is reset with ${name}`,
+    (stream) => stream.close(constants[`NGHTTP2_${name}`]),
+  ]),
+  ['loses its connection', (stream) => stream.session.destroy(new Error('Broken'))],
+  ['gets a page', (stream) => stream.respond({ ':status': 200, 'content-type': 'text/html' }, { endStream: true })],
+  ['is redirected', (stream) => stream.respond({ ':status': 302 }, { endStream: true })],
+])('a batch whose stream %s stays in the spool, and is sent again', async (_, answer) => {
+  const batches = [];
+  const server = createServer().on('stream', (stream) => {
+    stream.on('error', () => {});
+    stream.once('data', (frame) => {
+      if (batches.push(recordsOf(decodeRequest(frame.subarray(5)))) === 1) return answer(stream);
+      stream.respond({ ':status': 200, 'content-type': 'application/grpc' }, { waitForTrailers: true });
+      stream.on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': '0' })).end(Buffer.alloc(5));
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const exporter = new OTLPLogExporter({ url: `http://127.0.0.1:${server.address().port}` });
+  const { logger, account } = exporting({ exporter, spool: { directory: scratchFolder() } });
+  logger.info('Kept');
+  await eventually(() => expect(account().queued).toBe(0));
+  expect([account().dropped, batches.flat()]).toMatchObject([0, [{ body: 'Kept' }, { body: 'Kept' }]]);
+});
+
+test.each(['variable', 'option'])(
+  'OTEL_EXPORTER_OTLP_PROTOCOL=grpc exports to the endpoint of the %s',
+  async (where) => {
+    const { url, requests } = await startGrpcReceiver((answer) => answer(null, {}));
+    const unused = await startGrpcReceiver(hang);
+    vi.stubEnv('OTEL_EXPORTER_OTLP_PROTOCOL', 'grpc');
+    vi.stubEnv('OTEL_EXPORTER_OTLP_ENDPOINT', where === 'variable' ? url : unused.url);
+    vi.stubEnv('OTEL_EXPORTER_OTLP_HEADERS', 'x-team=wave,x-site=bonn');
+    const { logger, account, errors } = exporting(
+      where === 'variable' ? {} : { url, headers: { 'X-Site': 'reading' } },
+    );
+    logger.info('Hello');
+    await eventually(() => expect(account().delivered).toBe(1));
+    const metadata = { 'x-team': 'wave', 'x-site': where === 'variable' ? 'bonn' : 'reading' };
+    expect([errors, requests]).toMatchObject([[], [{ metadata, records: [{ body: 'Hello' }] }]]);
+  },
+);
+
+test("a script ends with the exporter's timeout, and reports its loss, when the receiver hangs", async () => {
+  const { url, requests } = await startGrpcReceiver(hang, {}, hang);
+  const exporter = `new OTLPLogExporter({ url: '${url}', timeoutMillis: 6000 })`;
+  // It lives on for a while after that timeout, in which a retry would hold it again.
   const source = `import { OTLPLogExporter } from '@opentelemetry/exporter-logs-otlp-grpc';
-    const { export: send } = OTLPLogExporter.prototype;
-    OTLPLogExporter.prototype.export = function (...given) { setTimeout(() => send.apply(this, given), 400); };
+    process.once('beforeExit', () => setTimeout(() => {}, 7000));
     logger.info('Stranded');`;
   const { status, records } = await endOf(startExporting(`{ exporter: ${exporter} }`, source));
   expect([status, gapsIn(records)]).toEqual([0, [['exit', 1]]]);
+  expect(requests.length).toBeLessThanOrEqual(2);
 });
 
 test('a batch that is larger than the server takes is split', async () => {

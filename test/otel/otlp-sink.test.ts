@@ -4,7 +4,7 @@ import { withOrigin, withTrace } from '../../src/logging/context/with-context.js
 import { otlpSink } from '../../src/otel/index.js';
 import { capture } from '../support/capture.js';
 import { scratchFolder } from '../support/programs.js';
-import { exporting, IS_OLDEST, numbers } from './exporting.js';
+import { exporting, numbers } from './exporting.js';
 import { eventually, startReceiver } from './receiver.js';
 
 const TRACE = { traceId: '7f3fbbf5b8f24f32a59ec8ef9b264f93', spanId: 'f9c3a29d03ef154f' };
@@ -60,17 +60,14 @@ describe.each(['http/protobuf', 'http/json'])('over %s', (protocol) => {
 
   test('a number that is no int64 does not spoil its batch', async () => {
     const [record] = await exported((logger) => logger.info('Huge', { huge: [1e21, -1e19] }));
-    expect(record.attributes.huge.map(Number)).toEqual([1e21, -1e19]);
+    expect(record.attributes.huge).toEqual([1e21, -1e19].map(protocol === 'http/json' ? String : Number));
   });
 
   test('records keep their order across scopes and batches', async () => {
     const records = await exported((logger) => {
       for (const index of numbers(1300)) logger.scope(`part${index % 3}`).info(index);
     });
-    const ordered = (pairs) => (IS_OLDEST ? pairs.toSorted(([, a], [, b]) => a.localeCompare(b)) : pairs);
-    expect(ordered(records.map(({ body, scope }) => [body, scope]))).toEqual(
-      ordered(numbers(1300).map((i) => [i, `part${i % 3}`])),
-    );
+    expect(records.map(({ body, scope }) => [body, scope])).toEqual(numbers(1300).map((i) => [i, `part${i % 3}`]));
   });
 });
 
@@ -78,9 +75,10 @@ test('the variables give the endpoint, protocol, headers and compression, and an
   const receiver = await startReceiver();
   vi.stubEnv('OTEL_EXPORTER_OTLP_ENDPOINT', `${receiver.url}/base/`);
   vi.stubEnv('OTEL_EXPORTER_OTLP_PROTOCOL', 'http/json');
-  vi.stubEnv('OTEL_EXPORTER_OTLP_HEADERS', 'x-team=wave%20model,x-site=old');
+  vi.stubEnv('OTEL_EXPORTER_OTLP_HEADERS', 'x-team=wave%20model,x-site=old,x-key=general');
+  vi.stubEnv('OTEL_EXPORTER_OTLP_LOGS_HEADERS', 'X-Key = a==;b');
   vi.stubEnv('OTEL_EXPORTER_OTLP_COMPRESSION', 'gzip');
-  const { logger, close } = exporting({ headers: { 'x-site': 'reading' } });
+  const { logger, close } = exporting({ headers: { 'X-Site': 'reading' } });
   logger.info('Hello');
   await close();
   const headers = {
@@ -88,6 +86,7 @@ test('the variables give the endpoint, protocol, headers and compression, and an
     'content-encoding': 'gzip',
     'x-team': 'wave model',
     'x-site': 'reading',
+    'x-key': 'a==;b',
   };
   expect(receiver.requests).toMatchObject([{ path: '/base/v1/logs', headers, records: [{ body: 'Hello' }] }]);
 });
@@ -169,11 +168,78 @@ test.each([
 });
 
 test.each([
-  ['OTEL_EXPORTER_OTLP_ENDPOINT', 'collector 4318'],
-  ['OTEL_EXPORTER_OTLP_LOGS_PROTOCOL', 'grpc'],
-])('%s=%s is refused by name, not taken for the default', (name, value) => {
+  ['OTEL_EXPORTER_OTLP_PROTOCOL', 'thrift', '"thrift" is unknown; use http/protobuf or http/json or grpc'],
+  ['OTEL_EXPORTER_OTLP_LOGS_COMPRESSION', 'zstd', '"zstd" is unknown; use none or gzip'],
+  ['OTEL_EXPORTER_OTLP_TIMEOUT', '10s', '"10s" is not a number of milliseconds'],
+  ['OTEL_EXPORTER_OTLP_CLIENT_KEY', 'no-such-file', 'it must name a file that can be read (ENOENT)'],
+  ['OTEL_EXPORTER_OTLP_HEADERS', 'a=b,c=d%0Ae', 'write it as name=value'],
+  ['OTEL_EXPORTER_OTLP_HEADERS', 'no name', 'write it as name=value'],
+])('%s=%s gives one warning, and is ignored', async (name, value, fix) => {
+  const receiver = await startReceiver();
   vi.stubEnv(name, value);
-  expect(() => otlpSink()).toThrow(name);
+  const { logger, close, local } = exporting({ url: receiver.url });
+  logger.info('Hello');
+  await close();
+  const bodies = [expect.stringContaining(`${name} is ignored: ${fix}`), 'Hello'];
+  expect(local.map(({ body }) => body)).toEqual(bodies);
+  expect(local[0]).toMatchObject({ severityText: 'WARN', attributes: { 'event.name': 'logging.setting.ignored' } });
+  expect(receiver.bodies()).toEqual(bodies);
+});
+
+test('an unknown protocol for logs leaves the general one in force', async () => {
+  const receiver = await startReceiver();
+  vi.stubEnv('OTEL_EXPORTER_OTLP_LOGS_PROTOCOL', 'thrift');
+  vi.stubEnv('OTEL_EXPORTER_OTLP_PROTOCOL', 'HTTP/JSON');
+  await exporting({ url: receiver.url }).close();
+  expect(receiver.requests).toMatchObject([{ headers: { 'content-type': 'application/json' } }]);
+});
+
+test('an endpoint variable that is no URL gives one error, and a spool keeps the records for the next process', async () => {
+  const receiver = await startReceiver();
+  const spool = { directory: scratchFolder() };
+  // If the variable for logs were ignored, this one would be used, and not the default.
+  vi.stubEnv('OTEL_EXPORTER_OTLP_ENDPOINT', receiver.url);
+  vi.stubEnv('OTEL_EXPORTER_OTLP_LOGS_ENDPOINT', 'collector 4318');
+  const { logger, close, errors } = exporting({ spool });
+  logger.info('Kept');
+  await close();
+  expect(errors.map(String)).toEqual([expect.stringContaining('_LOGS_ENDPOINT must be an http or https URL')]);
+  expect(receiver.requests).toEqual([]);
+  await exporting({ url: receiver.url, spool }).close();
+  expect(receiver.bodies()).toEqual(['Kept']);
+});
+
+test('OTEL_SDK_DISABLED turns off a sink whose endpoint the variables give, and not one with a url', async () => {
+  const receiver = await startReceiver();
+  vi.stubEnv('OTEL_EXPORTER_OTLP_ENDPOINT', receiver.url);
+  vi.stubEnv('OTEL_SDK_DISABLED', 'TRUE');
+  for (const url of [undefined, receiver.url]) {
+    const { logger, close, local, account } = exporting({ url });
+    logger.info(String(url));
+    await close();
+    expect([local.length, account()]).toMatchObject([1, { name: 'otlp', dropped: 0 }]);
+  }
+  expect(receiver.bodies()).toEqual([receiver.url]);
+});
+
+test('a record that a sink of the user has changed still arrives', async () => {
+  const receiver = await startReceiver();
+  const inner = otlpSink({ url: receiver.url });
+  const changes = [
+    { ...TRACE, traceId: TRACE.traceId.toUpperCase() },
+    { traceId: 'none' },
+    { resource: { tenant: 'b' } },
+    {},
+  ];
+  const { logger } = capture({ sinks: [{ write: (record) => inner.write({ ...record, ...changes[record.body] }) }] });
+  for (const index of numbers(4)) logger.info(index);
+  await inner.close();
+  expect(receiver.records).toMatchObject([
+    TRACE,
+    { traceId: undefined },
+    changes[2],
+    { resource: { 'service.name': 'mover' } },
+  ]);
 });
 
 test.each([

@@ -24,7 +24,7 @@ test.each([400, 401, 403, 404, 500, 501])(
     const receiver = await firstAnswer({ status });
     const { logger, account, errors, local } = exporting({ url: receiver.url });
     for (const index of numbers(514)) logger.info(index);
-    await eventually(() => expect(receiver.bodies()).toEqual(['512', '513', 'Dropped 512 log records']));
+    await eventually(() => expect(receiver.bodies()).toEqual(['Dropped 512 log records', '512', '513']));
     expect(account().droppedByReason).toEqual({ refused: 512 });
     expect(gapsIn(local)).toEqual([['refused', 512]]);
     expect(errors.map(String)).toEqual([expect.stringContaining(`refused: status ${status}`)]);

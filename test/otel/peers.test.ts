@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import * as api from '@opentelemetry/api';
 import { buildSync } from 'esbuild';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { root, scratchFolder } from '../support/programs.js';
 import { emptyProject, linkedProject, run } from '../support/projects.js';
 import { startReceiver } from './receiver.js';
@@ -50,19 +50,14 @@ test.each(['as it is', 'bundled'])('a missing peer gives the install command for
     'main.js',
     `import { noopLogger } from 'barograph';
     import { captureOtelLogs, otelBridge, otlpSink } from 'barograph/otel';
-    const url = 'http://127.0.0.1:0';
     otelBridge(noopLogger);
     for (const use of [
-      () => otlpSink({ url }),
-      () => otlpSink({ url, protocol: 'http/json' }),
       () => otlpSink({ exporter: { export() {}, shutdown() {} } }),
       () => captureOtelLogs(noopLogger),
     ]) try { use(); } catch (error) { console.log(error.message.split('; run: ')[1]); }`,
   );
   const { stdout } = spawnSync(process.execPath, [how === 'bundled' ? bundle(program, 'cjs') : program]);
   const commands = [
-    ['exporter-logs-otlp-proto@0.223', 'resources@2', 'api@1.9'],
-    ['exporter-logs-otlp-http@0.223', 'resources@2', 'api@1.9'],
     ['resources@2', 'api@1.9'],
     ['sdk-logs@0.223', 'resources@2', 'api@1.9'],
   ].map((names) => `npm install ${names.map((name) => `@opentelemetry/${name}`).join(' ')}\n`);
@@ -75,17 +70,67 @@ test.each(['import', 'require'])('without the API, the entry loads by %s, and wh
     'main.js',
     `import { createRequire } from 'node:module';
     const require = createRequire(import.meta.url);
-    const { otelSink, otlpSink } = await ${how}('barograph/otel');
-    for (const use of [
-      () => otelSink({ loggerProvider: { getLogger() {} } }),
-      () => otlpSink({ exporter: { export() {}, shutdown() {} } }),
-    ]) try { use(); } catch (error) { console.log(error.message); }`,
+    const { otelSink } = await ${how}('barograph/otel');
+    try { otelSink({ loggerProvider: { getLogger() {} } }); } catch (error) { console.log(error.message); }`,
   );
   expect(run(root, process.execPath, program)).toBe(
-    'barograph/otel needs @opentelemetry/api 1.4 or later, and found none; run: npm install @opentelemetry/api@1.9\n'.repeat(
-      2,
-    ),
+    'barograph/otel needs @opentelemetry/api 1.4 or later, and found none; run: npm install @opentelemetry/api@1.9\n',
   );
+});
+
+describe.each(['as it is', 'bundled'])('with no other package, a program %s', (how) => {
+  async function exportWith(protocol) {
+    const receiver = await startReceiver();
+    const program = write(
+      projectWith(),
+      'main.js',
+      `import { createLogging } from 'barograph';
+      import { otlpSink } from 'barograph/otel';
+      const sinks = [otlpSink({ url: '${receiver.url}' })];
+      const onError = (error) => console.log(error.message);
+      createLogging({ service: { name: 'mover', version: '1.4.0' }, sinks, onError }).logger.info('Alone');`,
+    );
+    const env = { OTEL_EXPORTER_OTLP_PROTOCOL: protocol };
+    const { stdout } = await promisify(execFile)(
+      process.execPath,
+      [how === 'bundled' ? bundle(program, 'cjs') : program],
+      { env },
+    );
+    return [stdout, receiver.bodies()];
+  }
+
+  test.each(['http/protobuf', 'http/json'])('exports over %s', async (protocol) => {
+    expect(await exportWith(protocol)).toEqual(['', ['Alone']]);
+  });
+
+  test('that is told to use gRPC gets one error, with the install command', async () => {
+    const command = /^[^\n]*; run: npm install @opentelemetry\/exporter-logs-otlp-grpc@0.223 [^\n]*\n$/;
+    expect(await exportWith('grpc')).toEqual([expect.stringMatching(command), []]);
+  });
+});
+
+test('captureOtelLogs reaches the early loggers of a second copy of api-logs, until its release', () => {
+  const project = projectWith('api', 'api-logs', 'sdk-logs');
+  const library = join(project, 'node_modules/library');
+  const name = 'node_modules/@opentelemetry/api-logs';
+  cpSync(join(root, name), join(library, name), { recursive: true, dereference: true });
+  write(library, 'index.js', "exports.logs = require('@opentelemetry/api-logs').logs;");
+  const program = write(
+    project,
+    'main.js',
+    `import { createLogging } from 'barograph';
+    import { captureOtelLogs } from 'barograph/otel';
+    import { logs } from 'library';
+    const { logger } = createLogging({ sinks: [{ write: ({ body }) => console.log(body) }] });
+    for (const body of ['First', 'Second']) {
+      const early = logs.getLogger('pg');
+      const release = captureOtelLogs(logger);
+      early.emit({ body });
+      release();
+      early.emit({ body: 'Released' });
+    }`,
+  );
+  expect(run(project, process.execPath, program)).toBe('First\nSecond\n');
 });
 
 test.each(['esm', 'cjs'])('a program bundled as %s exports a bridged record through a spool', async (format) => {

@@ -95,6 +95,7 @@ export async function startReceiver(answer = () => {}) {
     const records = recordsOf(isJson ? JSON.parse(body) : decodeRequest(body));
     const request = {
       path: incoming.url,
+      port: incoming.socket.remotePort,
       headers: incoming.headers,
       at: performance.now(),
       bytes: sent.length,

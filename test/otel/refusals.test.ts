@@ -28,10 +28,10 @@ describe.each([
   }
 
   test.each([401, 404, 500])(
-    'loses one batch to status %i, and waits until an empty request is accepted',
+    'loses one batch to status %i, and waits until its gap record is accepted',
     async (status) => {
       const { receiver, account, errors } = await through({ status });
-      expect(sizes(receiver).slice(0, 4)).toEqual([512, 0, 0, 0]);
+      expect(sizes(receiver).slice(0, 4)).toEqual([512, 1, 1, 1]);
       expect(withoutGaps(receiver.bodies())).toEqual(numbers(2000).slice(512));
       expect([account().dropped, gapsIn(receiver.records), errors.length]).toEqual([512, [['refused', 512]], 1]);
     },
@@ -75,13 +75,13 @@ test('an "OK" that a framework labels as HTML is a delivery', async () => {
   expect(account()).toMatchObject({ delivered: 1, queued: 0 });
 });
 
-test('a receiver that accepts only empty requests, as a Collector with a broken pipeline does, costs two batches', async () => {
+test('a receiver that accepts only empty requests, as a Collector with a broken pipeline does, costs one batch', async () => {
   const receiver = await startReceiver(({ records }, index) => records.length > 0 && index < 5 && { status: 500 });
   const { logger, account } = exporting({ url: receiver.url });
   for (const index of numbers(2000)) logger.info(index);
   await eventually(() => expect(account().queued).toBe(0));
-  expect(sizes(receiver).slice(0, 6)).toEqual([512, 0, 512, 1, 1, 1]);
-  expect([account().dropped, gapsIn(receiver.records)]).toEqual([1024, [['refused', 1024]]]);
+  expect(sizes(receiver).slice(0, 6)).toEqual([512, 1, 1, 1, 1, 1]);
+  expect([account().dropped, gapsIn(receiver.records)]).toEqual([512, [['refused', 512]]]);
 });
 
 test('a receiver that refuses empty requests still gets the backlog', async () => {
@@ -161,11 +161,18 @@ test('records that are too large alone cost only themselves, and hold nothing up
   ]);
 });
 
-test('a wrapped sink, which has no gap record to probe with, risks one record at a time', async () => {
-  const receiver = await startReceiver(({ records }, index) => records.length > 0 && index < 5 && { status: 500 });
-  const inner = otlpSink({ url: receiver.url });
-  const { logger } = capture({ sinks: [{ write: (record) => inner.write(record) }] });
-  onTestFinished(inner.close);
-  for (const index of numbers(2000)) logger.info(index);
-  await eventually(() => expect(receiver.bodies()).toEqual(numbers(2000).slice(1025)));
-});
+test.each([
+  ['refuses all requests', (_, index) => index < 3 && { status: 401 }, 512],
+  ['accepts only empty ones', ({ records }, index) => records.length > 0 && index < 5 && { status: 500 }, 514],
+  ['refuses empty ones', ({ records }, index) => (index === 0 || records.length === 0) && { status: 400 }, 512],
+])(
+  'a wrapped sink, which has no gap record to probe with, risks little on a receiver that %s',
+  async (_, answer, lost) => {
+    const receiver = await startReceiver(answer);
+    const inner = otlpSink({ url: receiver.url });
+    const { logger } = capture({ sinks: [{ write: (record) => inner.write(record) }] });
+    onTestFinished(inner.close);
+    for (const index of numbers(2000)) logger.info(index);
+    await eventually(() => expect(receiver.bodies()).toEqual(numbers(2000).slice(lost)));
+  },
+);

@@ -81,6 +81,13 @@ test('damaged lines cost only themselves', async () => {
   expect(account().droppedByReason).toEqual({ spool_corrupt: 4 });
 });
 
+test('a byte that is not UTF-8 arrives as U+FFFD, since a receiver would refuse its batch', async () => {
+  const { receiver, options, directory } = await setUp();
+  plant(directory, Buffer.from(HEADER + line('caf\xe9') + line('b'), 'latin1'));
+  await exporting(options).close();
+  expect(receiver.bodies()).toEqual(['caf\ufffd', 'b']);
+});
+
 test('a file of an unknown version is reported, left as it is and takes no room; other files are ignored', async () => {
   const { receiver, options, directory, paths } = await setUp({ maxBytes: 1000 });
   const text = HEADER.replace('1', '2') + line('Future').repeat(20);
@@ -158,7 +165,7 @@ test('a batch that is refused leaves the spool', async () => {
   const { logger, close } = exporting(options);
   for (const index of numbers(513)) logger.info(index);
   await close();
-  expect([receiver.bodies(), paths()]).toEqual([['512', 'Dropped 512 log records'], []]);
+  expect([receiver.bodies(), paths()]).toEqual([['Dropped 512 log records', '512'], []]);
 });
 
 test.each([

@@ -95,8 +95,8 @@ async function startBackend() {
   return backend;
 }
 
-/** A Collector that is not yet started, and its backend. `logs` stands for /var/log. */
-export async function setUpCollector({ queueSize } = {}) {
+/** A Collector that is not yet started, and its backend. `logs` stands for /var/log, and `tls` is for its OTLP receivers. */
+export async function setUpCollector({ queueSize, tls } = {}) {
   const folder = scratchFolder();
   const logs = join(folder, 'log');
   const backend = await startBackend();
@@ -108,7 +108,7 @@ export async function setUpCollector({ queueSize } = {}) {
     overrides,
     JSON.stringify({
       receivers: {
-        otlp: { protocols: { http: { endpoint: http }, grpc: { endpoint: grpc } } },
+        otlp: { protocols: { http: { endpoint: http, tls }, grpc: { endpoint: grpc, tls } } },
         'file_log/files': { retry_on_failure },
         'file_log/pods': { retry_on_failure },
       },
@@ -125,8 +125,8 @@ export async function setUpCollector({ queueSize } = {}) {
     folder,
     logs,
     backend,
-    httpUrl: `http://${http}`,
-    grpcUrl: `http://${grpc}`,
+    httpUrl: `${tls ? 'https' : 'http'}://${http}`,
+    grpcUrl: `${tls ? 'https' : 'http'}://${grpc}`,
     /** What it has written to stderr since it was last started. */
     output: '',
     async start() {

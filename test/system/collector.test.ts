@@ -6,6 +6,8 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { exporting } from '../otel/exporting.js';
+import { makeCertificate } from '../sinks/syslog-server.js';
 import { startProgram } from '../support/programs.js';
 import { buildCollector, setUpCollector } from './collector-setup.js';
 
@@ -60,8 +62,8 @@ const program = (sinks, source) => `
   await logging.close();`;
 
 /** Runs such a program, and gives the lines of its records. */
-async function linesOf(source, sink = '') {
-  const child = startProgram(program(`stdoutSink(), ${sink}`, source));
+async function linesOf(source, sink = '', env = {}) {
+  const child = startProgram(program(`stdoutSink(), ${sink}`, source), { env });
   const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
   expect(status, stderr).toBe(0);
   return stdout.split('\n').filter(Boolean);
@@ -119,6 +121,19 @@ describe('a record arrives the same', () => {
   });
   const grpcExporter = (url) =>
     `new (await import('@opentelemetry/exporter-logs-otlp-grpc')).OTLPLogExporter({ url: '${url}' })`;
+  /** Set up by the variables alone, with a certificate for each side. */
+  const secured = (protocol) => ({
+    isSecured: true,
+    sink: () => 'otlpSink()',
+    env: ({ httpUrl, grpcUrl }, { certFile, keyFile }) => ({
+      OTEL_EXPORTER_OTLP_ENDPOINT: protocol === 'grpc' ? grpcUrl : httpUrl,
+      OTEL_EXPORTER_OTLP_PROTOCOL: protocol,
+      OTEL_EXPORTER_OTLP_COMPRESSION: 'gzip',
+      OTEL_EXPORTER_OTLP_CERTIFICATE: certFile,
+      OTEL_EXPORTER_OTLP_CLIENT_CERTIFICATE: certFile,
+      OTEL_EXPORTER_OTLP_CLIENT_KEY: keyFile,
+    }),
+  });
   /** How the records get there, and what the Collector adds to them. */
   const ROUTES = {
     'a file': {
@@ -130,13 +145,18 @@ describe('a record arrives the same', () => {
     'OTLP over protobuf': { sink: ({ httpUrl }) => call('otlpSink', { url: httpUrl, protocol: 'http/protobuf' }) },
     'OTLP over JSON': { sink: ({ httpUrl }) => call('otlpSink', { url: httpUrl, protocol: 'http/json' }) },
     'OTLP over gRPC': { sink: ({ grpcUrl }) => `otlpSink({ exporter: ${grpcExporter(grpcUrl)} })` },
+    'protobuf with gzip and TLS': secured('http/protobuf'),
+    'JSON with gzip and TLS': secured('http/json'),
+    'gRPC with gzip and TLS': secured('grpc'),
   };
 
   test.for(Object.keys(ROUTES))('through %s', async (name) => {
     const route = ROUTES[name];
-    const collector = await setUpCollector();
+    const files = route.isSecured && makeCertificate();
+    const tls = files && { cert_file: files.certFile, key_file: files.keyFile, client_ca_file: files.certFile };
+    const collector = await setUpCollector({ tls });
     await collector.start();
-    const lines = await linesOf(RECORDS, route.sink?.(collector));
+    const lines = await linesOf(RECORDS, route.sink?.(collector), route.env?.(collector, files));
     route.store?.(collector, lines);
     const records = await collector.received(lines.length);
 
@@ -158,6 +178,16 @@ describe('a record arrives the same', () => {
     });
     expect(collector.output).not.toMatch(/\b(warn|error)\b/);
   });
+});
+
+test('a Collector whose certificate is not trusted gets no record', async () => {
+  const { certFile, keyFile } = makeCertificate();
+  const collector = await setUpCollector({ tls: { cert_file: certFile, key_file: keyFile } });
+  await collector.start();
+  const { logger, errors, account } = exporting({ url: collector.httpUrl });
+  logger.info('Private');
+  await collector.until(() => errors.length > 0);
+  expect([errors, account()]).toMatchObject([[{ code: 'DEPTH_ZERO_SELF_SIGNED_CERT' }], { queued: 1, dropped: 0 }]);
 });
 
 describe('lines', () => {

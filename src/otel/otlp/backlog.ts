@@ -3,7 +3,7 @@ import { isExiting } from '../../delivery/exit.js';
 import { type LossTracker, reasonOf } from '../../delivery/loss-tracker.js';
 import { PriorityQueue, type Queued } from '../../delivery/priority-queue.js';
 import type { Spool } from '../spool/spool.js';
-import { BATCH_RECORDS, type Batch, lineOf } from './batch.js';
+import { BATCH_RECORDS, type Batch } from './batch.js';
 
 /** The records that wait for export: in the spool if there is one, and in memory what the disk failed to take. */
 export class Backlog {
@@ -40,7 +40,7 @@ export class Backlog {
   next(bytes: number): Batch {
     if (this.spool?.length) return this.spool.peek(bytes);
     this.lent = this.memory.lend(BATCH_RECORDS, bytes);
-    const lines = this.lent.map(({ entry }) => lineOf(entry));
+    const lines = this.lent.map(({ entry }) => entry);
     return { lines, remove: () => this.endLoan([]), keep: () => this.endLoan(this.lent) };
   }
 

@@ -1,4 +1,3 @@
-import { type Entry, textOf } from '../../delivery/entry.js';
 import type { Lost } from '../../delivery/loss-tracker.js';
 
 /** A full batch, by count or by size. Encoded, it stays well under the 4 MiB that a gRPC server takes by default. */
@@ -8,13 +7,12 @@ export const BATCH_BYTES = 512 * 1024;
 /** How long `flush`, `close` and the end of the process wait for a receiver that makes no progress. */
 export const DRAIN_TIMEOUT_MS = 3000;
 
-/** A record to export. For one from a spool, only the text is exact. */
+/** A record to export. */
 export interface Line extends Lost {
-  readonly text: string;
-  readonly traceFlags?: number;
+  /** Exactly its JSON line with the line feed, in valid UTF-8. From a spool, they are good until the next `await`. */
+  readonly bytes: Buffer;
+  readonly traceFlags: number;
 }
-
-export const lineOf = (entry: Entry): Line => ({ ...entry, text: textOf(entry) });
 
 /** The oldest records of a queue or a spool. */
 export interface Batch {

@@ -1,37 +1,26 @@
 import { Backoff } from '../../delivery/backoff.js';
 import { copyOf, type Entry } from '../../delivery/entry.js';
 import { inBackground, LoopGuard } from '../../delivery/loop-guard.js';
-import type { LossTracker, Lost } from '../../delivery/loss-tracker.js';
+import type { LossTracker } from '../../delivery/loss-tracker.js';
 import { Progress } from '../../delivery/progress.js';
 import { clearTimeout, realNow, setTimeout, type Timer } from '../../internal/timers.js';
-import { millisecondsOf } from '../mapping.js';
-import type { OtelRecord } from '../sdk-types.js';
+import { LineReader } from '../wire/line-reader.js';
 import type { Backlog } from './backlog.js';
-import { BATCH_BYTES, BATCH_RECORDS, type Batch, DRAIN_TIMEOUT_MS, type Line, lineOf } from './batch.js';
+import { BATCH_BYTES, BATCH_RECORDS, type Batch, DRAIN_TIMEOUT_MS, type Line } from './batch.js';
 import { ExportPolicy } from './export-policy.js';
-import type { LineMapper } from './line-mapper.js';
-import { type Failure, type Outcome, outcomeOfFailure } from './outcome.js';
+import { ExportReporter } from './export-reporter.js';
+import { type Failure, unanswered } from './outcome.js';
 import type { Sender } from './sender.js';
 
 /** How long a record waits for others to share its request. */
 const LINGER_MS = 200;
 /** A receiver that asks for a longer pause than this is more likely wrong than right. */
 const LONGEST_PAUSE_MS = 15 * 60_000;
-
-const LONGEST_REASON = 500;
-
-const FAILURES: Readonly<Record<Failure['kind'], string>> = {
-  retry: 'OTLP export failed, and will be tried again',
-  misdirected: 'OTLP export reached no receiver, and will be tried again',
-  'too-large': 'OTLP export was refused',
-  refused: 'OTLP export was refused',
-};
+const GAP_EVENT = '"logging.records.dropped"';
 
 /** Takes batches from the backlog to the receiver: one at a time, so in order, and again after a back-off. */
 export class ExportLoop {
   lastExportTime: number | undefined;
-  /** A cap on each attempt's time, in milliseconds. */
-  longestAttempt = Infinity;
   readonly progress: Progress;
   /** The loop runs until this many records have left the backlog. */
   private due = 0;
@@ -48,17 +37,19 @@ export class ExportLoop {
   private retrying: Timer | undefined;
   private readonly policy = new ExportPolicy();
   /** The gap records in the probe that is being made or sent. */
-  private probeGaps: Entry[] = [];
+  private readonly probeGaps: Entry[] = [];
   private isMakingProbe = false;
   private readonly guard = new LoopGuard(1);
+  private readonly reader = new LineReader();
+  private readonly reporter: ExportReporter;
 
   constructor(
     private readonly backlog: Backlog,
-    private readonly mapper: LineMapper,
     private readonly sender: Sender,
     private readonly tracker: LossTracker,
   ) {
     this.progress = new Progress(backlog, DRAIN_TIMEOUT_MS);
+    this.reporter = new ExportReporter(tracker);
   }
 
   /** Queues a record, and has it sent: at once if it fills a batch, else soon. */
@@ -96,13 +87,19 @@ export class ExportLoop {
     );
   }
 
+  /** Gives up on what is queued until more comes, since each attempt could keep the process alive for the next. */
+  suspend(): void {
+    this.due = 0;
+    this.sender.abort();
+  }
+
   /** Ends the sending for good. */
   stop(): void {
     this.isStopped = true;
     clearTimeout(this.lingering);
     clearTimeout(this.retrying);
     this.sender.abort();
-    for (const gap of this.probeGaps) this.tracker.lose(gap, 'closed');
+    for (const gap of this.probeGaps.splice(0)) this.tracker.lose(gap, 'closed');
   }
 
   private next(): void {
@@ -120,95 +117,64 @@ export class ExportLoop {
     // The log call that filled the batch does not pay for encoding it.
     await undefined;
     try {
-      if (this.policy.probe && !this.isStopped) await this.sendProbe();
-      if (!this.policy.probe && !this.isStopped) await this.sendBatch(this.backlog.next(this.policy.nextBytes));
+      if (this.policy.needsProbe && !this.isStopped) await this.sendProbe();
+      if (!this.policy.needsProbe && !this.isStopped) await this.sendBatch(this.backlog.next(this.policy.nextBytes));
     } catch (error) {
-      this.backOff(outcomeOfFailure(error));
+      this.backOff(unanswered(error));
     }
     this.isSending = false;
     if (this.backoff.isDue) this.next();
     else this.retrying = setTimeout(() => this.next(), this.backoff.retryAt - realNow()).unref();
   }
 
-  /** Asks whether the receiver works again, at the cost of no record. */
+  /** Asks whether the receiver works again with a request that costs no record: it has the gap records, if there are any. */
   private async sendProbe(): Promise<void> {
     this.isMakingProbe = true;
-    if (this.policy.probe === 'gap record') this.tracker.reportGaps();
+    this.tracker.reportGaps();
     this.isMakingProbe = false;
-    const gaps = this.probeGaps;
-    const outcome = await this.sender.send(this.mapper.map(gaps.map(lineOf)) as OtelRecord[], this.longestAttempt);
-    this.probeGaps = [];
-    this.policy.probed(outcome, gaps.length > 0);
-    if (outcome.kind === 'accepted') return;
+    for (const { bytes } of this.probeGaps) this.reader.read(bytes, 0, this.sender);
+    const outcome = await this.sender.send().catch(unanswered);
+    const gaps = this.probeGaps.splice(0);
+    this.policy.probed(outcome, gaps.length === 0);
+    if (outcome.kind === 'accepted' || this.isStopped) return;
     for (const gap of gaps) this.tracker.lose(gap, 'refused');
-    if (!this.isStopped && this.policy.probe) this.backOff(outcome);
+    if (this.policy.needsProbe) this.backOff(outcome);
   }
 
   private async sendBatch(batch: Batch): Promise<void> {
-    const { tracker } = this;
-    const mapped = this.mapper.map(batch.lines);
-    const records = mapped.filter((record) => record !== undefined);
-    const outcome = records.length > 0 ? await this.sender.send(records, this.longestAttempt) : undefined;
+    const [sent, damaged]: [Line[], Line[]] = [[], []];
+    for (const line of batch.lines)
+      (this.reader.read(line.bytes, line.traceFlags, this.sender) ? sent : damaged).push(line);
+    // A receiver that rejects gap records must not be sent one for each that it rejects.
+    const isOnlyGaps = sent.length > 0 && sent.every(({ bytes }) => bytes.includes(GAP_EVENT));
+    const outcome = sent.length > 0 ? await this.sender.send().catch(unanswered) : undefined;
     if (this.isStopped) return;
-    const fate = outcome ? this.policy.sent(outcome, batch.lines) : 'delivered';
+    const fate = outcome ? this.policy.sent(outcome, sent) : 'delivered';
     if (fate === 'split' || fate === 'kept') {
       batch.keep();
       if (fate === 'kept') this.backOff(outcome as Failure);
       return;
     }
     batch.remove();
-    for (const line of batch.lines.filter((_, index) => !mapped[index])) tracker.lose(line, 'spool_corrupt');
-    const sent = (): Lost[] => batch.lines.flatMap((line, index) => (mapped[index] ? lostOf(line, mapped[index]) : []));
+    for (const line of damaged) this.tracker.lose(line, 'spool_corrupt');
     if (outcome && outcome.kind !== 'accepted') {
-      for (const record of sent()) tracker.lose(record, 'refused');
-      if (this.policy.probe) this.backOff(outcome);
-      else this.report(outcome);
+      for (const line of sent) this.tracker.lose(line, 'refused');
+      if (this.policy.needsProbe) this.backOff(outcome);
+      else this.reporter.failed(outcome);
       return;
     }
     this.backoff.reset();
-    if (outcome) this.lastExportTime = Date.now();
-    if (outcome?.rejected) {
-      this.reject(sent(), outcome);
-      // A receiver that rejects gap records must not be sent one for each that it rejects.
-      if (records.every((record) => record.eventName === 'logging.records.dropped')) return;
-    } else tracker.fault = undefined;
-    tracker.recover();
+    if (outcome) {
+      this.lastExportTime = Date.now();
+      this.reporter.accepted(outcome, sent);
+    }
+    if (!(outcome?.rejected && isOnlyGaps)) this.tracker.recover();
   }
 
   private backOff(failure: Failure): void {
-    const pause = Math.min(failure.delay, LONGEST_PAUSE_MS);
+    const pause = Math.min(Math.max(failure.delay, 0), LONGEST_PAUSE_MS);
     this.notBefore = realNow() + pause;
     this.backoff.fail(pause);
-    this.report(failure);
+    this.reporter.failed(failure);
   }
-
-  private report({ kind, code, reason, cause }: Failure): void {
-    const parts = [FAILURES[kind], typeof code === 'number' && `status ${code}`, this.redact(reason) || code];
-    const error = new Error(parts.filter(Boolean).join(': '), cause === undefined ? {} : { cause });
-    this.tracker.fail(Object.assign(error, code && { code }));
-  }
-
-  /** The receiver does not say which records it rejected, so the gap spans the batch. */
-  private reject(sent: Lost[], { rejected, reason }: Outcome & { kind: 'accepted' }): void {
-    const times = sent.map(({ time }) => time);
-    const severityNumber = Math.max(...sent.map((record) => record.severityNumber));
-    const first = { time: Math.min(...times), severityNumber, gap: undefined };
-    this.tracker.lose(first, 'rejected', rejected, Math.max(...times));
-    const why = this.redact(reason) || 'no reason';
-    this.tracker.fail(new Error(`OTLP receiver rejected ${rejected} of ${sent.length} records: ${why}`));
-  }
-
-  private redact(reason: string): string {
-    return (
-      reason &&
-      this.tracker.reporter
-        .redact(reason)
-        .replace(/[\s\p{Cc}]+/gu, ' ')
-        .slice(0, LONGEST_REASON)
-    );
-  }
-}
-
-function lostOf({ gap }: Line, { hrTime, severityNumber = 0 }: OtelRecord): Lost {
-  return { time: millisecondsOf(hrTime), severityNumber, gap };
 }

@@ -1,12 +1,15 @@
 import type { Level } from '../../delivery/sink.js';
 import { checkOptions, checkWholeNumber } from '../../internal/option-checks.js';
-import { readVariable } from '../../record/resource.js';
-import { loadApi, loadJsonExporter, loadProtobufExporter, protobufWrapsHugeNumbers } from '../peers.js';
+import { loadGrpcExporter } from '../peers.js';
 import type { OtelExporter } from '../sdk-types.js';
+import { ExporterSender } from './exporter-sender.js';
+import { HttpSender } from './http-sender.js';
+import { unanswered } from './outcome.js';
+import type { Sender } from './sender.js';
+import { httpUrl, isHeader, OtlpVariables } from './variables.js';
 
-const MIB = 1024 * 1024;
-const DEFAULT_SPOOL_BYTES = 256 * MIB;
-const EXPORTERS = { 'http/protobuf': loadProtobufExporter, 'http/json': loadJsonExporter };
+const DEFAULT_SPOOL_BYTES = 256 * 1024 * 1024;
+const HTTP_PROTOCOLS = ['http/protobuf', 'http/json'] as const;
 const HTTP_OPTIONS = ['url', 'protocol', 'headers'] as const;
 
 /** The options of `otlpSink`. */
@@ -29,48 +32,28 @@ export interface OtlpSinkOptions {
 
 /** The options, checked and completed. */
 export interface OtlpSettings {
-  readonly exporter: OtelExporter;
-  readonly quotesHugeNumbers: boolean;
+  readonly sender: Sender;
+  /** Why the variables allow no export at all. */
+  readonly fault?: unknown;
+  /** One for each variable that was ignored. */
+  readonly warnings?: readonly string[];
   readonly spool: { readonly directory: string; readonly maxBytes: number } | undefined;
   readonly maxQueueBytes: number | undefined;
 }
 
-/** The name and the value of the variable for a setting: the one for logs, else the general one. */
-function variableFor(setting: string): [name: string, value: string] | [] {
-  for (const name of [`OTEL_EXPORTER_OTLP_LOGS_${setting}`, `OTEL_EXPORTER_OTLP_${setting}`]) {
-    const value = readVariable(process.env, name);
-    if (value !== undefined) return [name, value];
-  }
-  return [];
+type Destination = Pick<OtlpSettings, 'sender' | 'fault' | 'warnings'>;
+
+function urlOf(given: OtlpSinkOptions['url']): URL | undefined {
+  const url = given === undefined ? undefined : httpUrl('otlpSink url', given);
+  if (url?.pathname === '/') url.pathname = '/v1/logs';
+  return url;
 }
 
-/** The message leaves the address out, since it may hold a password. */
-function httpUrl(name: string, given: unknown): URL {
-  const url = URL.canParse(String(given)) ? new URL(String(given)) : undefined;
-  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-  throw new TypeError(`${name} must be an http or https URL, such as http://collector:4318`);
-}
-
-/** Read here, since an exporter takes a variable that it cannot parse for none, and sends to its default. */
-function endpointOf(given: OtlpSinkOptions['url']): string | undefined {
-  if (given !== undefined) {
-    const url = httpUrl('otlpSink url', given);
-    if (url.pathname === '/') url.pathname = '/v1/logs';
-    return url.href;
-  }
-  const [name, value] = variableFor('ENDPOINT');
-  if (name === undefined) return undefined;
-  const url = httpUrl(name, value);
-  if (!name.includes('_LOGS_')) url.pathname = url.pathname.replace(/\/?$/, '/v1/logs');
-  return url.href;
-}
-
-function protocolOf(given: unknown): keyof typeof EXPORTERS {
-  const [name, value = 'http/protobuf'] = given === undefined ? variableFor('PROTOCOL') : ['otlpSink protocol', given];
-  const protocol = String(value).toLowerCase();
-  if (Object.hasOwn(EXPORTERS, protocol)) return protocol as keyof typeof EXPORTERS;
+function protocolOf(given: unknown): (typeof HTTP_PROTOCOLS)[number] | undefined {
+  const protocol = HTTP_PROTOCOLS.find((known) => known === String(given).toLowerCase());
+  if (given === undefined || protocol) return protocol;
   throw new TypeError(
-    `${name} "${String(value)}" is not built in; use http/protobuf or http/json, or for gRPC give otlpSink an exporter from @opentelemetry/exporter-logs-otlp-grpc`,
+    `otlpSink protocol "${String(given)}" is not built in; use http/protobuf or http/json, or for gRPC give otlpSink an exporter from @opentelemetry/exporter-logs-otlp-grpc`,
   );
 }
 
@@ -78,36 +61,52 @@ function headersOf(given: OtlpSinkOptions['headers'] = {}): Record<string, strin
   if (typeof given !== 'object' || given === null || Symbol.iterator in given) {
     throw new TypeError('otlpSink headers must be a plain object of names and values');
   }
-  const { validateHeaderName, validateHeaderValue } = process.getBuiltinModule('node:http');
-  for (const [name, value] of Object.entries(given)) {
-    try {
-      validateHeaderName(name);
-      validateHeaderValue(name, value);
-    } catch (cause) {
-      throw new TypeError(`otlpSink headers has a bad entry "${name}"; give it a valid name and a one-line string`, {
-        cause,
-      });
-    }
-  }
-  return { ...given };
+  const entries = Object.entries(given).map(([name, value]) => {
+    if (isHeader(name, value)) return [name.toLowerCase(), value];
+    throw new TypeError(`otlpSink headers has a bad entry "${name}"; give it a valid name and a one-line string`);
+  });
+  return Object.fromEntries(entries);
 }
 
-function exporterOf(options: OtlpSinkOptions): Pick<OtlpSettings, 'exporter' | 'quotesHugeNumbers'> {
-  const { exporter } = options;
-  if (exporter === undefined) {
-    const protocol = protocolOf(options.protocol);
-    const config = { url: endpointOf(options.url), headers: headersOf(options.headers) };
-    return {
-      exporter: new (EXPORTERS[protocol]().OTLPLogExporter)(config),
-      quotesHugeNumbers: protocol === 'http/json' || protobufWrapsHugeNumbers(),
-    };
+/** Leaves the records queued, as an outage does, so that a spool keeps them for a process that is set up rightly. */
+function unusableSender(fault: unknown): Sender {
+  return { add() {}, send: async () => ({ ...unanswered(fault), delay: Infinity }), abort() {}, async close() {} };
+}
+
+function destinationOf(options: OtlpSinkOptions): Destination {
+  const [url, headers] = [urlOf(options.url), headersOf(options.headers)];
+  const variables = new OtlpVariables();
+  const { warnings } = variables;
+  const protocol = protocolOf(options.protocol) ?? variables.choice('PROTOCOL', [...HTTP_PROTOCOLS, 'grpc']);
+  try {
+    // That exporter reads the other variables itself.
+    if (protocol === 'grpc') return { sender: new ExporterSender(loadGrpcExporter(url?.origin, headers)), warnings };
+    const sender = new HttpSender({
+      url: url ?? variables.endpoint(),
+      isJson: protocol === 'http/json',
+      headers: { ...variables.headers(), ...headers },
+      isCompressed: variables.choice('COMPRESSION', ['none', 'gzip']) === 'gzip',
+      timeoutMs: variables.timeoutMs(),
+      tls: {
+        ca: variables.file('CERTIFICATE'),
+        cert: variables.file('CLIENT_CERTIFICATE'),
+        key: variables.file('CLIENT_KEY'),
+      },
+    });
+    return { sender, warnings };
+  } catch (fault) {
+    return { sender: unusableSender(fault), fault, warnings };
   }
+}
+
+function givenExporterOf(options: OtlpSinkOptions): Destination {
+  const { exporter } = options;
   if (typeof exporter?.export !== 'function' || typeof exporter.shutdown !== 'function') {
     throw new TypeError('otlpSink exporter must be a LogRecordExporter, such as new OTLPLogExporter()');
   }
   const clash = HTTP_OPTIONS.find((option) => options[option] !== undefined);
   if (clash) throw new TypeError(`otlpSink takes ${clash} or exporter, not both; configure the exporter itself`);
-  return { exporter, quotesHugeNumbers: false };
+  return { sender: new ExporterSender(exporter) };
 }
 
 function spoolOf(spool: OtlpSinkOptions['spool']): OtlpSettings['spool'] {
@@ -121,13 +120,11 @@ function spoolOf(spool: OtlpSinkOptions['spool']): OtlpSettings['spool'] {
   return { directory: process.getBuiltinModule('node:path').resolve(directory), maxBytes };
 }
 
-/** Throws on a wrong option or variable, and on a peer that is missing or too old. */
+/** Throws on a wrong option, and on a given exporter whose peer is missing or too old. */
 export function otlpSettings(options: OtlpSinkOptions): OtlpSettings {
   checkOptions('otlpSink', options, [...HTTP_OPTIONS, 'exporter', 'spool', 'maxQueueBytes', 'level']);
-  const { maxQueueBytes } = options;
+  const { maxQueueBytes, exporter } = options;
   checkWholeNumber('otlpSink maxQueueBytes', maxQueueBytes, 1);
-  const settings = { spool: spoolOf(options.spool), maxQueueBytes, ...exporterOf(options) };
-  // After the exporter, whose install command has the API too.
-  loadApi();
-  return settings;
+  const spool = spoolOf(options.spool);
+  return { spool, maxQueueBytes, ...(exporter === undefined ? destinationOf(options) : givenExporterOf(options)) };
 }

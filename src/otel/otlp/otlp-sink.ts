@@ -1,4 +1,7 @@
+import { withDriver } from '../../delivery/driver.js';
+import type { LossTracker } from '../../delivery/loss-tracker.js';
 import type { Sink } from '../../delivery/sink.js';
+import { readVariable } from '../../record/resource.js';
 import { textSink } from '../../sinks/text-sink.js';
 import { type OtlpSinkOptions, otlpSettings } from './options.js';
 import { OtlpWriter } from './writer.js';
@@ -11,5 +14,11 @@ import { OtlpWriter } from './writer.js';
  */
 export function otlpSink(options: OtlpSinkOptions = {}): Sink {
   const settings = otlpSettings(options);
-  return textSink({ level: options.level }, { name: 'otlp', open: (tracker) => new OtlpWriter(settings, tracker) });
+  const { url, headers, exporter, level } = options;
+  // Like the other variables, this one yields to the options.
+  const isDisabled = readVariable(process.env, 'OTEL_SDK_DISABLED')?.toLowerCase() === 'true';
+  if (isDisabled && !url && !exporter) return withDriver({ level: 'silent', write() {} }, { name: 'otlp' });
+  const destination = exporter ?? `otlp ${url} ${JSON.stringify(headers)}`;
+  const open = (tracker: LossTracker): OtlpWriter => new OtlpWriter(settings, tracker);
+  return textSink({ level }, { name: 'otlp', destination, warnings: settings.warnings, open });
 }

@@ -1,15 +1,4 @@
 import { read } from '../../internal/safe-read.js';
-import type { ExportResponse } from '../sdk-internals.js';
-import { messageOfStatus, retryInfoOf } from './rpc-status.js';
-
-/** What was seen of an HTTP response. */
-export interface Answer {
-  readonly status: number;
-  readonly contentType: string;
-  readonly location: string | undefined;
-  /** The start of the body. */
-  body: Buffer;
-}
 
 /** An attempt that delivered nothing. */
 export interface Failure {
@@ -25,12 +14,19 @@ export interface Failure {
   /** In the receiver's own words where it gave any; not yet redacted. */
   readonly reason: string;
   readonly delay: number;
-  /** The exporter's error, if it holds nothing from the receiver. */
+  /** The error, if it holds nothing from the receiver. */
   readonly cause?: unknown;
 }
 
-/** How one attempt to export a batch ended. Records that the receiver `rejected` must not be sent again. */
-export type Outcome = Failure | { readonly kind: 'accepted'; readonly rejected: number; readonly reason: string };
+/** An attempt that the receiver took. Records that it `rejected` must not be sent again; with none, a reason is a warning. */
+export interface Acceptance {
+  readonly kind: 'accepted';
+  readonly rejected: number;
+  readonly reason: string;
+}
+
+/** How one attempt to export a batch ended. */
+export type Outcome = Failure | Acceptance;
 
 /** The OTLP specification's retryable statuses. gRPC's codes end at 16, so they cannot be taken for HTTP's. */
 const RETRYABLE: ReadonlySet<number> = new Set([
@@ -47,59 +43,35 @@ const RETRYABLE: ReadonlySet<number> = new Set([
 ]);
 /** Retryable only if the server says when. It is also gRPC's status for a message that is too large. */
 const RESOURCE_EXHAUSTED = 8;
-const MARKUP = /^\s*<(?:!|\?xml|html|head|body|meta|script|title|form|div|h1|p>|a )/i;
-/** Simple receivers answer so, and some frameworks label any text as HTML. */
-const ACKNOWLEDGEMENT = /^\s*(?:(?:ok|accepted|success)\s*$|\{|$)/i;
 
-/** The reason that a body gives: a `Status` message in protobuf or JSON, a page's title, or plain text. */
-function reasonIn({ body, contentType }: Answer): string {
-  if (contentType.includes('protobuf')) return messageOfStatus(body);
-  const text = body.toString();
-  if (MARKUP.test(text)) return (/<(?:title|h1)[^>]*>([^<]*)/i.exec(text)?.[1] ?? '').trim();
-  try {
-    const { message } = JSON.parse(text);
-    if (typeof message === 'string') return message;
-  } catch {
-    // It is plain text.
-  }
-  return text.trim();
+/** A property of something from outside, if it is a string. */
+export function textAt(source: unknown, key: string): string {
+  const value = read(source, key);
+  return typeof value === 'string' ? value : '';
+}
+
+/** Judges a success by its `ExportLogsServiceResponse`, which may have any shape. In JSON, an int64 is a string. */
+export function outcomeOfResponse(response: unknown): Acceptance {
+  const partial = read(response, 'partialSuccess');
+  const count = read(partial, 'rejectedLogRecords');
+  const rejected = typeof count === 'number' || typeof count === 'string' ? Math.floor(Number(count)) : 0;
+  return { kind: 'accepted', rejected: Math.max(rejected || 0, 0), reason: textAt(partial, 'errorMessage') };
 }
 
 function kindOf(status: number, reason: string, delay: number | undefined): Failure['kind'] {
   if (RETRYABLE.has(status) || (status === RESOURCE_EXHAUSTED && delay !== undefined)) return 'retry';
   if (status === 413 || (status === RESOURCE_EXHAUSTED && /larger than max|too large/i.test(reason)))
     return 'too-large';
-  return status >= 300 && status < 400 ? 'misdirected' : 'refused';
+  return status >= 100 && status < 400 ? 'misdirected' : 'refused';
 }
 
-/** Judges an export that the exporter calls a success. A sign-in page comes with status 200 too. */
-export function outcomeOfSuccess(count: number, response: ExportResponse | undefined, answer?: Answer): Outcome {
-  const text = answer?.body.toString() ?? '';
-  if (answer && (MARKUP.test(text) || (answer.contentType.includes('html') && !ACKNOWLEDGEMENT.test(text)))) {
-    const reason = `the answer is an HTML page, "${reasonIn(answer)}"; check the url and the credentials`;
-    return { kind: 'misdirected', code: answer.status, reason, delay: 0 };
-  }
-  const { rejectedLogRecords, errorMessage = '' } = response?.partialSuccess ?? {};
-  const rejected = Math.min(Math.max(Math.floor(Number(rejectedLogRecords)) || 0, 0), count);
-  return { kind: 'accepted', rejected, reason: errorMessage };
+/** Judges an HTTP or gRPC status other than a success. `delay` is the pause that came with it, in milliseconds. */
+export function outcomeOfStatus(status: number, reason: string, delay?: number): Failure {
+  return { kind: kindOf(status, reason, delay), code: status, reason, delay: delay ?? 0 };
 }
 
-/**
- * Judges a failed export by its status. An error with none never got an answer, so the receiver has refused nothing.
- * `retryAfter` is the HTTP header of that name, in milliseconds.
- */
-export function outcomeOfFailure(error: unknown, answer?: Answer, retryAfter?: number): Failure {
-  // A DOMException, which a timed-out `fetch` gives, has a numeric code that is no status.
-  const own = read(error, Symbol.toStringTag) === 'DOMException' ? undefined : (read(error, 'code') as Failure['code']);
-  const isAnswered = answer !== undefined && answer.status >= 300;
-  const code = isAnswered ? answer.status : own;
-  let reason = (isAnswered && reasonIn(answer)) || String(read(error, 'message') ?? '');
-  if (typeof code !== 'number') return { kind: 'retry', code, reason, delay: 0, cause: error };
-  const delay = retryAfter ?? retryInfoOf(error);
-  const kind = kindOf(code, reason, delay);
-  if (kind === 'misdirected') {
-    const target = answer?.location?.replace(/[?#].*/s, '') ?? 'another address';
-    reason = `a redirect to ${target}, which is not followed; correct the url`;
-  }
-  return { kind, code, reason, delay: delay ?? 0 };
+/** An attempt that got no answer, so the receiver has refused nothing. */
+export function unanswered(error: unknown): Failure {
+  const code = textAt(error, 'code') || undefined;
+  return { kind: 'retry', code, reason: textAt(error, 'message'), delay: 0, cause: error };
 }

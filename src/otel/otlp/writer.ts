@@ -2,6 +2,7 @@ import type { SinkStatus } from '../../delivery/driver.js';
 import type { Entry } from '../../delivery/entry.js';
 import { onExit } from '../../delivery/exit.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
+import { FINAL_DRAINS, sharedGlobal } from '../../internal/globals.js';
 import { clearTimeout, setTimeout, type Timer, withTimeout } from '../../internal/timers.js';
 import type { TextWriter } from '../../sinks/text-sink.js';
 import { LEASE_MS } from '../spool/owner.js';
@@ -9,18 +10,25 @@ import { Spool } from '../spool/spool.js';
 import { Backlog } from './backlog.js';
 import { DRAIN_TIMEOUT_MS } from './batch.js';
 import { ExportLoop } from './export-loop.js';
-import { LineMapper } from './line-mapper.js';
 import type { OtlpSettings } from './options.js';
-import { Sender } from './sender.js';
 
 const MAINTENANCE_MS = LEASE_MS / 6;
 /** Each drain brings another `beforeExit`, so an application that logs in that event would otherwise never end. */
 const MOST_DRAINS_AT_END = 3;
 
+function finalDrains(): Set<() => unknown> {
+  return sharedGlobal(FINAL_DRAINS, () => {
+    const drains = new Set<() => unknown>();
+    process.on('beforeExit', () => {
+      for (const drain of drains) drain();
+    });
+    return drains;
+  });
+}
+
 /** Queues records for export, and handles what is left of them when the sink or the process ends. */
 export class OtlpWriter implements TextWriter {
   private readonly backlog: Backlog;
-  private readonly sender: Sender;
   private readonly loop: ExportLoop;
   private cancelExitTask: (() => void) | undefined;
   private maintenance: Timer | undefined;
@@ -29,13 +37,12 @@ export class OtlpWriter implements TextWriter {
   private isClosed = false;
 
   constructor(
-    { exporter, quotesHugeNumbers, spool, maxQueueBytes }: OtlpSettings,
+    private readonly settings: OtlpSettings,
     private readonly tracker: LossTracker,
   ) {
-    const mapper = new LineMapper(quotesHugeNumbers);
+    const { sender, spool, maxQueueBytes } = settings;
     this.backlog = new Backlog(tracker, maxQueueBytes, spool && new Spool(spool.directory, spool.maxBytes, tracker));
-    this.sender = new Sender(exporter);
-    this.loop = new ExportLoop(this.backlog, mapper, this.sender, tracker);
+    this.loop = new ExportLoop(this.backlog, sender, tracker);
   }
 
   get queued(): number {
@@ -52,8 +59,9 @@ export class OtlpWriter implements TextWriter {
   start(): void {
     if (this.cancelExitTask) return;
     this.cancelExitTask = onExit(() => this.end('exit'));
-    process.on('beforeExit', this.drainAtEnd);
+    finalDrains().add(this.drainAtEnd);
     if (this.backlog.spool) this.maintain(this.backlog.spool);
+    if (this.settings.fault) this.tracker.fail(this.settings.fault);
   }
 
   write(entry: Entry): void {
@@ -86,15 +94,9 @@ export class OtlpWriter implements TextWriter {
   private readonly drainAtEnd = async (): Promise<void> => {
     // The listeners after this one may log.
     await undefined;
-    if (this.queued === 0 || this.drainsLeft-- <= 0) return;
-    this.loop.longestAttempt = DRAIN_TIMEOUT_MS;
-    if (await this.loop.drain()) {
-      this.loop.longestAttempt = Infinity;
-      return;
-    }
-    // The cap stays. A gRPC call outlives its abort, and a retry that starts meanwhile holds the process in its turn.
+    if (this.queued === 0 || this.drainsLeft-- <= 0 || (await this.loop.drain())) return;
     this.drainsLeft = 0;
-    this.sender.abort();
+    this.loop.suspend();
   };
 
   private async shutDown(): Promise<void> {
@@ -102,14 +104,14 @@ export class OtlpWriter implements TextWriter {
     this.isClosed = true;
     this.cancelExitTask?.();
     this.end('closed');
-    const released = this.sender.close();
+    const released = this.settings.sender.close();
     // An exporter shuts down only when its last request has ended.
     if (isDrained) await withTimeout(released, DRAIN_TIMEOUT_MS);
     else released.catch((error) => this.tracker.fail(error));
   }
 
   private end(reason: string): void {
-    process.off('beforeExit', this.drainAtEnd);
+    finalDrains().delete(this.drainAtEnd);
     clearTimeout(this.maintenance);
     this.loop.stop();
     this.backlog.abandon(reason);

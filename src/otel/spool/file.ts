@@ -1,7 +1,10 @@
+import type { Entry } from '../../delivery/entry.js';
 import type { Lost } from '../../delivery/loss-tracker.js';
-import { BATCH_BYTES, BATCH_RECORDS } from '../otlp/batch.js';
+import { ERROR } from '../../library/severity.js';
+import { BATCH_BYTES, BATCH_RECORDS, type Line } from '../otlp/batch.js';
 
 const fs = process.getBuiltinModule('node:fs');
+const { isUtf8 } = process.getBuiltinModule('node:buffer');
 const { join } = process.getBuiltinModule('node:path');
 
 /** The first line of a file. docs/opentelemetry.md describes the format, which every later release must open. */
@@ -9,6 +12,9 @@ export const HEADER = '{"format":"barograph-spool","version":1}\n';
 /** `<created>-<random>.<offset>.<owner>.spool` */
 const NAME = /^(\d{15}-[0-9a-f]+)\.(\d+)\.([\w-]+)\.spool$/;
 const ENVELOPE = /^\{"timestamp":"([^"]*)".{0,120}?"severityNumber":(\d+)/;
+const ENVELOPE_BYTES = 192;
+const TRACE_FLAGS = /,"traceFlags":(\d{1,3})\}\n?$/;
+const TRACE_FLAGS_BYTES = 20;
 const LINE_FEED = 0x0a;
 const FILE_MODE = 0o640;
 
@@ -17,8 +23,22 @@ let scratch: Buffer | undefined;
 
 /** Lines read from a file, and the offset that follows them. */
 export interface LineRun {
-  readonly lines: string[];
+  readonly lines: Line[];
   readonly end: number;
+}
+
+/** A record as a spool has it: its line, with a last key for the trace flags unless they are zero. */
+export function storedFormOf({ bytes, length, traceFlags }: Entry): Buffer {
+  if (traceFlags === 0) return bytes.subarray(0, length);
+  return Buffer.concat([bytes.subarray(0, length - 2), Buffer.from(`,"traceFlags":${traceFlags}}\n`)]);
+}
+
+/** The lines of a chunk, each with its line feed. The last may have none. */
+function* linesIn(chunk: Buffer): Generator<Buffer> {
+  for (let start = 0, end = 0; start < chunk.length; start = end) {
+    end = chunk.indexOf(LINE_FEED, start) + 1 || chunk.length;
+    yield chunk.subarray(start, end);
+  }
 }
 
 /**
@@ -64,9 +84,14 @@ export class SpoolFile {
     return Number.parseInt(this.id, 10);
   }
 
+  /** For a record that cannot be read: the file's time is the nearest known, and it may have been an error. */
+  get unknownRecord(): Lost {
+    return { time: this.created, severityNumber: ERROR, gap: undefined };
+  }
+
   /** Adds a line with its line feed. Gives false if the file was no longer ours by then, so the line may go unread. */
-  append(line: string): boolean {
-    const bytes = Buffer.from(this.size === 0 ? HEADER + line : line);
+  append(line: Buffer): boolean {
+    const bytes = this.size === 0 ? Buffer.concat([Buffer.from(HEADER), line]) : line;
     this.descriptor ??= fs.openSync(this.path, 'ax', FILE_MODE);
     try {
       for (let written = 0; written < bytes.length; ) written += fs.writeSync(this.descriptor, bytes, written);
@@ -110,35 +135,33 @@ export class SpoolFile {
     const left = this.size - this.offset;
     let chunk = this.read(this.offset, Math.min(left, bytes));
     if (!chunk.includes(LINE_FEED)) chunk = this.read(this.offset, left);
-    const lines: string[] = [];
-    let start = 0;
-    while (start < Math.min(chunk.length, bytes) && lines.length < BATCH_RECORDS) {
-      const lineFeed = chunk.indexOf(LINE_FEED, start);
-      if (lineFeed < 0 && start > 0) break;
-      const end = lineFeed < 0 ? chunk.length : lineFeed;
-      lines.push(chunk.toString('utf8', start, end));
-      start = end + 1;
+    const lines: Line[] = [];
+    let length = 0;
+    for (const stored of linesIn(chunk)) {
+      const isCut = length > 0 && stored.at(-1) !== LINE_FEED;
+      if (isCut || length >= bytes || lines.length === BATCH_RECORDS) break;
+      lines.push(this.lineOf(stored));
+      length += stored.length;
     }
-    return { lines, end: this.offset + start };
+    return { lines, end: this.offset + length };
   }
 
   /** Rewrites the file without its undelivered lines of `lowestSeverity`, in one rename, and gives those records. */
   dropLowest(): Lost[] {
     const bytes = fs.readFileSync(this.path);
+    const kept: Buffer[] = [bytes.subarray(0, this.offset)];
     const dropped: Lost[] = [];
     let lowest = Infinity;
-    const kept = bytes
-      .toString('utf8', this.offset)
-      .split(/(?<=\n)/)
-      .filter((line) => {
-        const [, timestamp = '', severity] = ENVELOPE.exec(line) ?? [];
-        const severityNumber = Number(severity ?? Infinity);
-        if (severityNumber > this.lowestSeverity) lowest = Math.min(lowest, severityNumber);
-        else dropped.push({ time: Date.parse(timestamp) || this.created, severityNumber, gap: undefined });
-        return severityNumber > this.lowestSeverity;
-      });
+    for (const stored of linesIn(bytes.subarray(this.offset))) {
+      const record = this.describe(stored);
+      if (record.severityNumber <= this.lowestSeverity) dropped.push(record);
+      else {
+        kept.push(stored);
+        lowest = Math.min(lowest, record.severityNumber);
+      }
+    }
     if (dropped.length > 0) {
-      const rest = Buffer.concat([bytes.subarray(0, this.offset), Buffer.from(kept.join(''))]);
+      const rest = Buffer.concat(kept);
       const temporary = join(this.directory, `.${this.owner}.partial`);
       fs.writeFileSync(temporary, rest, { mode: FILE_MODE });
       fs.renameSync(temporary, this.path);
@@ -162,6 +185,22 @@ export class SpoolFile {
   touch(): void {
     const now = new Date();
     fs.utimesSync(this.path, now, now);
+  }
+
+  private describe(stored: Buffer): Lost {
+    const [, timestamp, severity] = ENVELOPE.exec(stored.toString('latin1', 0, ENVELOPE_BYTES)) ?? [];
+    if (timestamp === undefined) return this.unknownRecord;
+    return { time: Date.parse(timestamp) || this.created, severityNumber: Number(severity), gap: undefined };
+  }
+
+  private lineOf(stored: Buffer): Line {
+    // One invalid byte would make a receiver refuse the whole batch.
+    const bytes = isUtf8(stored) ? stored : Buffer.from(stored.toString());
+    const [ending, flags] = TRACE_FLAGS.exec(bytes.toString('latin1', bytes.length - TRACE_FLAGS_BYTES)) ?? [];
+    const end = bytes.length - (ending?.length ?? 0);
+    const line = ending ? bytes.subarray(0, end + bytes.write('}\n', end)) : bytes;
+    const { time, severityNumber } = this.describe(line);
+    return { time, severityNumber, gap: undefined, bytes: line, traceFlags: Number(flags ?? 0) & 0xff };
   }
 
   private pathFor(offset: number, owner: string): string {

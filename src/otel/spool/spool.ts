@@ -1,9 +1,8 @@
-import { type Entry, textOf } from '../../delivery/entry.js';
-import type { LossTracker, Lost } from '../../delivery/loss-tracker.js';
+import type { Entry } from '../../delivery/entry.js';
+import type { LossTracker } from '../../delivery/loss-tracker.js';
 import { codeOf } from '../../internal/error-code.js';
-import { ERROR } from '../../library/severity.js';
 import type { Batch } from '../otlp/batch.js';
-import { HEADER, type LineRun, SpoolFile } from './file.js';
+import { HEADER, type LineRun, SpoolFile, storedFormOf } from './file.js';
 import { hasLeft, NOBODY, ownName } from './owner.js';
 
 const fs = process.getBuiltinModule('node:fs');
@@ -13,9 +12,6 @@ const LARGEST_FILE_BYTES = 1024 * 1024;
 const FEWEST_FILES = 8;
 const DIRECTORY_MODE = 0o750;
 const NO_BATCH: Batch = { lines: [], remove() {}, keep() {} };
-
-/** Of a record that cannot be read, the file's time is the nearest known, and it may have been an error. */
-const lostFrom = ({ created }: SpoolFile): Lost => ({ time: created, severityNumber: ERROR, gap: undefined });
 
 /** A queue on disk, in a directory that other processes may use too. Each appends only to files of its own. */
 export class Spool {
@@ -55,10 +51,9 @@ export class Spool {
 
   /** Throws if the disk fails. */
   push(entry: Entry): boolean {
-    const { traceFlags, severityNumber, gap } = entry;
-    const text = textOf(entry);
-    const line = traceFlags === 0 ? text : `${text.slice(0, -1)},"traceFlags":${traceFlags}}`;
-    const bytes = Buffer.byteLength(line) + 1;
+    const { severityNumber, gap } = entry;
+    const line = storedFormOf(entry);
+    const bytes = line.length;
     const hasRoom = (): boolean => this.usedBytes + HEADER.length + bytes <= this.maxBytes;
     // A gap record would open the next gap by pushing records out.
     while (!hasRoom()) if (gap || bytes > this.maxBytes / 2 || !this.shedBelow(severityNumber)) return false;
@@ -80,8 +75,7 @@ export class Spool {
     try {
       const run = file.nextLines(bytes);
       this.sending = file;
-      const lines = run.lines.map((text) => ({ text, ...lostFrom(file) }));
-      return { lines, remove: () => this.advance(file, run), keep: () => this.endSending() };
+      return { lines: run.lines, remove: () => this.advance(file, run), keep: () => this.endSending() };
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') throw error;
       this.miss(file);
@@ -131,10 +125,10 @@ export class Spool {
     fs.mkdirSync(this.directory, { recursive: true, mode: DIRECTORY_MODE });
   }
 
-  private append(file: SpoolFile, line: string, severityNumber: number): boolean {
+  private append(file: SpoolFile, line: Buffer, severityNumber: number): boolean {
     const { size } = file;
     try {
-      if (!file.append(`${line}\n`)) {
+      if (!file.append(line)) {
         this.miss(file);
         return false;
       }
@@ -211,7 +205,7 @@ export class Spool {
   }
 
   private lose(file: SpoolFile, reason: string): void {
-    if (file.count > 0) this.tracker.lose(lostFrom(file), reason, file.count);
+    if (file.count > 0) this.tracker.lose(file.unknownRecord, reason, file.count);
   }
 
   private discard(file: SpoolFile): void {

@@ -19,7 +19,7 @@ async function testLine(line, node) {
   try {
     cpSync(join(root, 'test/otel/lines', line), copy, { recursive: true });
     await run('npm', 'ci', '--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline');
-    for (const tool of ['vitest', 'esbuild', 'typescript']) {
+    for (const tool of ['vitest', 'esbuild', 'typescript', 'fast-check', 'otlp-schema']) {
       symlinkSync(join(root, 'node_modules', tool), join(copy, 'node_modules', tool));
     }
     for (const path of ['dist', 'src', 'test', 'package.json', 'tsconfig.json', 'vitest.config.ts']) {

@@ -1,0 +1,108 @@
+// The `OTEL_EXPORTER_OTLP_*` variables. One that is wrong never throws: an operator's typo must not stop a service.
+import { codeOf } from '../../internal/error-code.js';
+import { percentDecoded } from '../../internal/percent-decoding.js';
+import { readVariable } from '../../record/resource.js';
+
+const DEFAULT_TIMEOUT_MS = 10_000;
+/** A timer can wait no longer. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+/** The message leaves the address out, since it may hold a password. */
+export function httpUrl(name: string, given: unknown): URL {
+  const url = URL.canParse(String(given)) ? new URL(String(given)) : undefined;
+  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
+  throw new TypeError(`${name} must be an http or https URL, such as http://collector:4318`);
+}
+
+/** Whether HTTP can carry this header. */
+export function isHeader(name: string, value: unknown): boolean {
+  const { validateHeaderName, validateHeaderValue } = process.getBuiltinModule('node:http');
+  try {
+    validateHeaderName(name);
+    validateHeaderValue(name, value as string);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The names and values of a setting's variables: the one for logs, and then the general one. */
+function variablesFor(setting: string): [name: string, value: string][] {
+  return [`OTEL_EXPORTER_OTLP_LOGS_${setting}`, `OTEL_EXPORTER_OTLP_${setting}`].flatMap((name) => {
+    const value = readVariable(process.env, name);
+    return value === undefined ? [] : [[name, value]];
+  });
+}
+
+/** Reads the variables, and notes each that it ignores. */
+export class OtlpVariables {
+  readonly warnings: string[] = [];
+
+  /** Throws if the variable is no URL: to ignore it would send records where nobody meant them to go. */
+  endpoint(): URL {
+    const [name, value] = variablesFor('ENDPOINT')[0] ?? ['', 'http://localhost:4318'];
+    const url = httpUrl(name, value);
+    if (!name.includes('_LOGS_')) url.pathname = url.pathname.replace(/\/?$/, '/v1/logs');
+    return url;
+  }
+
+  /** The first of `words` is the default. */
+  choice<Word extends string>(setting: string, words: readonly [Word, ...Word[]]): Word {
+    const chosen = this.first(setting, (value) => {
+      const word = words.find((known) => known === value.toLowerCase());
+      if (word === undefined) throw new Error(`"${value}" is unknown; use ${words.join(' or ')}`);
+      return word;
+    });
+    return chosen ?? words[0];
+  }
+
+  /** Zero means no limit. */
+  timeoutMs(): number {
+    const timeout = this.first('TIMEOUT', (value) => {
+      if (!(Number(value) >= 0)) throw new Error(`"${value}" is not a number of milliseconds`);
+      return Math.min(Number(value) || Infinity, LONGEST_TIMEOUT_MS);
+    });
+    return timeout ?? DEFAULT_TIMEOUT_MS;
+  }
+
+  file(setting: string): Buffer | undefined {
+    return this.first(setting, (path) => {
+      try {
+        return process.getBuiltinModule('node:fs').readFileSync(path);
+      } catch (error) {
+        // The value is left out, since it may be the key itself.
+        throw new Error(`it must name a file that can be read (${codeOf(error)})`);
+      }
+    });
+  }
+
+  /** Those of both variables, each a list of `name=value`, percent-encoded. */
+  headers(): Record<string, string> {
+    const entries = variablesFor('HEADERS')
+      .toReversed()
+      .flatMap(([variable, list]) =>
+        list.split(',').flatMap((entry, index) => {
+          const [name = '', value] =
+            /^([^=]*)=(.*)$/s
+              .exec(entry)
+              ?.slice(1)
+              .map((part) => percentDecoded(part.trim())) ?? [];
+          if (isHeader(name, value)) return value ? [[name.toLowerCase(), value]] : [];
+          if (entry.trim()) this.warnings.push(`Entry ${index + 1} of ${variable} is ignored: write it as name=value`);
+          return [];
+        }),
+      );
+    return Object.fromEntries(entries);
+  }
+
+  private first<Value>(setting: string, parse: (value: string) => Value): Value | undefined {
+    for (const [name, value] of variablesFor(setting)) {
+      try {
+        return parse(value);
+      } catch (error) {
+        this.warnings.push(`${name} is ignored: ${(error as Error).message}`);
+      }
+    }
+    return undefined;
+  }
+}
