@@ -2,20 +2,22 @@ import type * as Prom from 'prom-client';
 import { REQUEST_OBSERVER } from '../internal/globals.js';
 import { checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
 import { type Logging, redactorOf } from '../logging/handle.js';
+import { redactedValue } from '../logging/redacted-value.js';
 import { ENVIRONMENT } from '../record/resource.js';
 import { createRedactor } from '../redaction/create-redactor.js';
 import { isClusterWorker, joinCluster } from './cluster.js';
 import { type Exposition, expositionOf } from './exposition.js';
 import { Families, type MetricsSettings } from './families.js';
+import { defineGauge } from './gauges.js';
 import { defineHealth } from './health.js';
 import { defineJobs } from './jobs.js';
-import { labelText, printable, redactedValue, unfitKind } from './label-values.js';
-import type { Metrics, MetricsOptions } from './metrics.js';
+import { labelText, printable, unfitKind } from './label-values.js';
+import type { CreatedMetrics, Metrics, MetricsOptions } from './metrics.js';
 import { defineOperations } from './operations.js';
 import { loadClient } from './peers.js';
 import { defineProcessMetrics } from './process-metrics.js';
 import { push } from './push.js';
-import { counterOf, distributionOf, gaugeOf } from './recording.js';
+import { counterOf, distributionOf } from './recording.js';
 import { scrapeHandler } from './scrape-handler.js';
 import type { LabelTexts } from './series.js';
 import { type Collect, ofProcess, snapshotsOf } from './snapshot.js';
@@ -80,7 +82,7 @@ function collectorOf(
  * await metrics.operation('transfer', () => transfer(file));
  * app.get('/metrics', metrics.handler);
  */
-export function createMetrics(logging: Source, options: MetricsOptions = {}): Metrics {
+export function createMetrics(logging: Source, options: MetricsOptions = {}): CreatedMetrics {
   const settings = settingsOf(logging, options);
   const families = new Families(settings);
   const { operation, observer } = defineOperations(families);
@@ -103,9 +105,9 @@ export function createMetrics(logging: Source, options: MetricsOptions = {}): Me
     return expose(openMetrics);
   }
 
-  const metrics: Metrics = {
+  const metrics: CreatedMetrics = {
     counter: (definition) => counterOf(families.define('counter', definition)),
-    gauge: (definition) => gaugeOf(families.define('gauge', definition)),
+    gauge: (definition) => defineGauge(families, definition, settings.logger),
     histogram: (definition) => distributionOf(families.define('histogram', definition)),
     summary: (definition) => distributionOf(families.define('summary', definition)),
     operation: operation as Metrics['operation'],

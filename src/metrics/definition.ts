@@ -5,7 +5,8 @@ import { printable } from './label-values.js';
 import { DEFAULT_BUCKETS, METRIC_RULES, type MetricSubject, type MetricType } from './standard.js';
 
 /** A definition of any type, as it was given. */
-export type GivenDefinition = HistogramDefinition<string> & Partial<SummaryDefinition<string>>;
+export type GivenDefinition = HistogramDefinition<string> &
+  Partial<SummaryDefinition<string>> & { readonly collect?: unknown };
 
 /** A definition that keeps the standard, with its defaults filled in. */
 export interface Definition extends MetricSubject {
@@ -22,7 +23,7 @@ const IN_BYTES = /(?:^|_)bytes(?:_(?!(?:.*_)?(?:seconds|ratio)$)|$)/;
 const OPTIONS = ['name', 'help', 'labels', 'maxSeries'];
 const OWN_OPTIONS: Readonly<Record<MetricType, readonly string[]>> = {
   counter: [],
-  gauge: [],
+  gauge: ['collect'],
   histogram: ['buckets'],
   summary: ['justification', 'quantiles'],
 };
@@ -62,6 +63,7 @@ export function checkDefinition(type: MetricType, given: GivenDefinition): Defin
   const { justification, maxSeries } = given;
   checkText(`${call} name`, name);
   checkType(`${call} justification`, justification, 'string');
+  checkType(`${call} collect`, given.collect, 'function');
   checkWholeNumber(`${call} maxSeries`, maxSeries, 1);
   const subject: MetricSubject = {
     name,

@@ -26,26 +26,68 @@ function labelsText(labels: Sample['labels'] = {}): string {
     .join(',');
 }
 
-function metricText({ name, help, type, values }: Snapshot, openMetrics: boolean): string {
-  // OpenMetrics names a counter without `_total`, and its samples with it.
-  const hasSuffix = openMetrics && type === 'counter';
-  const family = hasSuffix ? name.replace(/_total$/, '') : name;
-  let text = `# HELP ${family} ${escaped(help, /[\\\n]/g)}\n# TYPE ${family} ${type}\n`;
-  for (const { metricName = family, labels, value, exemplar } of values) {
-    const pairs = labelsText(labels);
-    text += `${metricName}${hasSuffix ? '_total' : ''}${pairs && `{${pairs}}`} ${numberText(value)}`;
-    if (openMetrics && exemplar) {
-      text += ` # {${labelsText(exemplar.labelSet)}} ${numberText(exemplar.value)} ${exemplar.timestamp}`;
-    }
-    text += '\n';
-  }
-  return text;
+function sampleText(name: string, { labels, value }: Sample): string {
+  const pairs = labelsText(labels);
+  return `${name}${pairs && `{${pairs}}`} ${numberText(value)}`;
+}
+
+function prometheusText({ name, help, type, values }: Snapshot): string {
+  const lines = values.map((sample) => `${sampleText(sample.metricName ?? name, sample)}\n`);
+  return `# HELP ${name} ${escaped(help, /[\\\n]/g)}\n# TYPE ${name} ${type}\n${lines.join('')}`;
+}
+
+/**
+ * The samples that OpenMetrics allows. To it a sum is a counter, so there is none if it is negative or a bucket is, and
+ * a histogram has a count only with a sum. Nor may a quantile be negative.
+ */
+function allowedSamples({ name, type, values }: Snapshot): readonly Sample[] {
+  if (type !== 'histogram' && type !== 'summary') return values;
+  const hasNegativeBucket = type === 'histogram' && values.some(({ labels }) => Number(labels?.le) < 0);
+  let hasSum = true;
+  return values.filter(({ metricName, value }) => {
+    if (metricName === `${name}_count`) return hasSum || type === 'summary';
+    if (metricName !== `${name}_sum`) return !(Number(value) < 0);
+    hasSum = !hasNegativeBucket && Number(value) >= 0;
+    return hasSum;
+  });
+}
+
+/** The names that OpenMetrics keeps for a metric of each type, besides its own. */
+const SUFFIXES = {
+  counter: ['_total', '_created'],
+  gauge: [],
+  histogram: ['_bucket', '_sum', '_count', '_created'],
+  summary: ['_sum', '_count', '_created'],
+};
+
+/** OpenMetrics names a counter without `_total`. */
+const familyOf = ({ name, type }: Snapshot): string => (type === 'counter' ? name.replace(/_total$/, '') : name);
+
+const namesOf = (snapshot: Snapshot): string[] =>
+  ['', ...(SUFFIXES[snapshot.type] ?? [])].map((suffix) => familyOf(snapshot) + suffix);
+
+function openMetricsText(snapshots: readonly Snapshot[]): string {
+  const uses = new Map<string, number>();
+  for (const name of snapshots.flatMap(namesOf)) uses.set(name, (uses.get(name) ?? 0) + 1);
+  const texts = snapshots.map((snapshot) => {
+    const isCounter = snapshot.type === 'counter';
+    const name = familyOf(snapshot) + (isCounter ? '_total' : '');
+    // The counters `jobs_total` and `jobs_created_total` both claim `jobs_created`. Without a type, each claims one name.
+    const clashes = isCounter && namesOf(snapshot).some((each) => uses.get(each) !== 1);
+    const [family, type] = clashes ? [name, 'unknown'] : [familyOf(snapshot), snapshot.type];
+    const lines = allowedSamples(snapshot).map(({ metricName = name, exemplar, ...sample }) => {
+      const text = sampleText(metricName, sample);
+      if (!exemplar || clashes) return `${text}\n`;
+      return `${text} # {${labelsText(exemplar.labelSet)}} ${numberText(exemplar.value)} ${exemplar.timestamp}\n`;
+    });
+    return `# HELP ${family} ${escaped(snapshot.help, /[\\\n"]/g)}\n# TYPE ${family} ${type}\n${lines.join('')}`;
+  });
+  return `${texts.join('')}# EOF\n`;
 }
 
 /** Metrics in OpenMetrics or in Prometheus text. */
 export function expositionOf(snapshots: readonly Snapshot[], openMetrics: boolean): Exposition {
-  const texts = snapshots.map((snapshot) => metricText(snapshot, openMetrics));
   return openMetrics
-    ? { text: `${texts.join('')}# EOF\n`, contentType: OPENMETRICS }
-    : { text: texts.join('\n'), contentType: PROMETHEUS };
+    ? { text: openMetricsText(snapshots), contentType: OPENMETRICS }
+    : { text: snapshots.map(prometheusText).join('\n'), contentType: PROMETHEUS };
 }

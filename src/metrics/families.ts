@@ -59,7 +59,7 @@ export class Families {
     return this.join(metric, definition);
   }
 
-  /** Defines a built-in metric, which gives way to a different one of the same name. */
+  /** Defines a built-in metric, unless a different one has its name: it is then recorded but not exposed. */
   defineBuiltIn(type: MetricType, given: GivenDefinition): Defined {
     const definition = checkDefinition(type, given);
     const shared = this.shared(definition);

@@ -70,7 +70,7 @@ const HEALTH_METRICS: readonly HealthMetric[] = [
 /** Exposes the logger's own counts (§3.4). It is read when the metrics are, so a log call pays nothing. */
 export function defineHealth(families: Families, logging: Pick<Logging, 'stats'>): void {
   for (const { type, read, ...definition } of HEALTH_METRICS) {
-    // A low limit for the application's metrics must not fold these.
+    // A low limit for the application's metrics must not send these to the overflow series.
     const { table, refreshers } = families.defineBuiltIn(type, { ...definition, maxSeries: DEFAULT_MAX_SERIES });
     if (refreshers.has(logging.stats)) continue;
     const counted = new Map<Series, number>();

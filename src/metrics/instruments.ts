@@ -20,6 +20,15 @@ export interface MetricDefinition<Label extends string = never> {
   readonly maxSeries?: number | undefined;
 }
 
+/** The definition of a gauge. */
+export type GaugeDefinition<Label extends string = never> = MetricDefinition<Label> & {
+  /**
+   * Sets the gauge each time that the metrics are read, and may be async. Without labels, it may return the value.
+   * If it throws or takes over two seconds, the gauge is left out that time.
+   */
+  readonly collect?: ((this: Required<Gauge<Label>>, gauge: Required<Gauge<Label>>) => void) | undefined;
+};
+
 /** The definition of a histogram. */
 export interface HistogramDefinition<Label extends string = never> extends MetricDefinition<Label> {
   /** Upper bounds in increasing order. By default those of §5.7, from 5 ms to 10 s. */
@@ -47,6 +56,10 @@ export interface Gauge<Label extends string = never> {
   inc(...call: Recording<Label, [amount?: number]>): void;
   /** Subtracts `amount`, by default 1. */
   dec(...call: Recording<Label, [amount?: number]>): void;
+  /** Ends one series. Every gauge of `createMetrics` has this and `reset`; one of your own making need not. */
+  remove?(...call: Recording<Label, []>): void;
+  /** Ends every series. A gauge without labels goes back to 0. */
+  reset?(): void;
 }
 
 /** A histogram or a summary. Recording never throws. */

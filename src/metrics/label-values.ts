@@ -1,4 +1,3 @@
-import type { Redactor } from '../redaction/redactor.js';
 import { unboundedKind } from './standard-labels.js';
 
 const LONGEST_VALUE = 256;
@@ -17,11 +16,4 @@ export const printable = (text: string): string => text.toWellFormed().replace(/
 export function unfitKind(label: string, text: string | undefined): string | undefined {
   if (text === undefined) return 'an object';
   return text.length > LONGEST_VALUE ? 'a long text' : unboundedKind(label, text);
-}
-
-/** The text as it may be exposed: without secrets and personal data (§2). */
-export function redactedValue(redactor: Redactor, label: string, text: string): string {
-  const isSensitive = redactor.key(label, []).startsWith('hide');
-  const isSecret = isSensitive ? !redactor.harmlessUnder(label, [])?.(text) : redactor.secretUnder(label, [])?.(text);
-  return text !== '' && isSecret ? redactor.markerUnder(label, []) : redactor.text(text);
 }

@@ -2,6 +2,7 @@ import type {
   Counter,
   Distribution,
   Gauge,
+  GaugeDefinition,
   HistogramDefinition,
   LabelValue,
   MetricDefinition,
@@ -63,7 +64,7 @@ export type ScrapeHandler = (
 /** An application's metrics. A definition that breaks §5.3 to §5.5 throws. The methods work when destructured. */
 export interface Metrics {
   counter<const Label extends string = never>(definition: MetricDefinition<Label>): Counter<Label>;
-  gauge<const Label extends string = never>(definition: MetricDefinition<Label>): Gauge<Label>;
+  gauge<const Label extends string = never>(definition: GaugeDefinition<Label>): Gauge<Label>;
   histogram<const Label extends string = never>(definition: HistogramDefinition<Label>): Distribution<Label>;
   summary<const Label extends string = never>(definition: SummaryDefinition<Label>): Distribution<Label>;
   /** Runs a function as one operation of the service (§5.6), and passes on its result or its error. */
@@ -81,3 +82,8 @@ export interface Metrics {
   /** Sends all metrics to a Pushgateway. Rejects if they were not accepted. */
   push(options: PushOptions): Promise<void>;
 }
+
+/** What `createMetrics` gives: its gauges have the methods that `Gauge` leaves optional. */
+export type CreatedMetrics = {
+  gauge<const Label extends string = never>(definition: GaugeDefinition<Label>): Required<Gauge<Label>>;
+} & Metrics;

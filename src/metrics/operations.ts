@@ -2,6 +2,7 @@ import type { Families } from './families.js';
 import { measured } from './measured.js';
 import { counterOf, distributionOf, gaugeOf } from './recording.js';
 import type { EndedRequest, RequestObserver } from './request-observer.js';
+import { BOUNDED } from './series.js';
 import { BASELINE } from './standard.js';
 import { statusClass } from './standard-labels.js';
 
@@ -44,11 +45,13 @@ export function defineOperations(families: Families): {
     families.defineBuiltIn('gauge', { name: BASELINE.inFlight, help: 'Requests and operations under way.', labels }),
   );
 
-  function record(operation: string, status: string, failed: boolean, seconds: number): void {
-    requests.inc({ operation, status });
+  function record(operation: string, status: string, failed: boolean, seconds: number, isBounded = false): void {
+    const labels = { operation, [BOUNDED]: isBounded };
+    const withStatus = { operation, status, [BOUNDED]: isBounded };
+    requests.inc(withStatus);
     // Adding 0 starts the series, so that `increase` sees the first failure.
-    failures.inc({ operation }, failed ? 1 : 0);
-    duration.observe({ operation }, seconds);
+    failures.inc(labels, failed ? 1 : 0);
+    duration.observe(labels, seconds);
   }
 
   return {
@@ -70,6 +73,7 @@ export function defineOperations(families: Families): {
           aborted ? 'aborted' : statusClass(status),
           broken || (status ?? 0) >= 500,
           seconds,
+          request.isRoutersOwn,
         );
       },
     },

@@ -1,8 +1,9 @@
 import { checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
+import { redactedValue } from '../logging/redacted-value.js';
 import { checkStandard } from './definition.js';
 import type { Exposition } from './exposition.js';
 import type { MetricsSettings } from './families.js';
-import { labelText, printable, redactedValue } from './label-values.js';
+import { labelText, printable } from './label-values.js';
 import type { PushOptions } from './metrics.js';
 
 const CALL = 'metrics.push';

@@ -51,7 +51,7 @@ export function counterOf<Label extends string>({ table }: Target): Counter<Labe
 }
 
 /** The calls that record into a gauge. */
-export function gaugeOf<Label extends string>({ table }: Target): Gauge<Label> {
+export function gaugeOf<Label extends string>({ table }: Target): Required<Gauge<Label>> {
   const step = (sign: number) => (first?: unknown, second?: unknown) => {
     const amount = numberIn(first, second) ?? 1;
     if (isFiniteNumber(amount)) add(table, first, sign * amount);
@@ -65,6 +65,8 @@ export function gaugeOf<Label extends string>({ table }: Target): Gauge<Label> {
       if (isFiniteNumber(value)) table.find(first).value = value;
       else ignore(table, value);
     },
+    remove: (labels?: unknown) => table.remove(labels),
+    reset: () => table.reset(),
   };
 }
 

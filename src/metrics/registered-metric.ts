@@ -6,7 +6,7 @@ import { newObservations, type Observations } from './distributions.js';
 import type { Distribution, Gauge } from './instruments.js';
 import type { Client } from './peers.js';
 import { counterOf, distributionOf, gaugeOf, type Target } from './recording.js';
-import type { LabelTexts, Series, SeriesTable } from './series.js';
+import type { LabelTexts, SeriesTable } from './series.js';
 import type { Sample, Snapshot } from './snapshot.js';
 import type { MetricType } from './standard.js';
 
@@ -16,8 +16,8 @@ export interface Family {
   readonly shape: string;
   /** One for each service and environment. */
   readonly tables: Map<string, SeriesTable>;
-  /** What brings the metric up to date before it is read, each under its source. */
-  readonly refreshers: Map<unknown, () => void>;
+  /** What updates the metric before it is read, by source. If the source is a table, `false` leaves that table out. */
+  readonly refreshers: Map<unknown, () => unknown>;
 }
 
 /**
@@ -100,7 +100,8 @@ export class RegisteredMetric {
 
   reset(): void {
     this.observations.clear();
-    if (this.type === 'counter') for (const series of this.series()) series.value = 0;
+    if (this.type !== 'counter') return;
+    for (const { all } of this[METRIC_FAMILY].tables.values()) for (const series of all) series.value = 0;
   }
 
   /** The table of the service that the labels name, or else the first. */
@@ -111,19 +112,18 @@ export class RegisteredMetric {
     return { metric: this, table: table as SeriesTable };
   }
 
-  /** A new series is the last of its table. */
+  /** Searches from the end, where a new series is. */
   private isSeries(labels: LabelTexts): boolean {
     return [...this[METRIC_FAMILY].tables.values()].some(({ all }) => all.findLast((own) => own.labels === labels));
   }
 
-  private series(): Series[] {
-    return [...this[METRIC_FAMILY].tables.values()].flatMap((table) => table.all);
-  }
-
   private async samples(): Promise<Sample[]> {
-    for (const refresh of this[METRIC_FAMILY].refreshers.values()) refresh();
+    const { tables, refreshers } = this[METRIC_FAMILY];
+    const refreshing = [...refreshers].map(async ([source, refresh]) => (await refresh()) === false && source);
+    const failed = refreshing.length > 0 ? await Promise.all(refreshing) : [];
     if (this.type === 'counter' || this.type === 'gauge') {
-      return this.series().map(({ labels, value }) => ({ labels, value }));
+      const series = [...tables.values()].flatMap((table) => (failed.includes(table) ? [] : table.all));
+      return series.map(({ labels, value }) => ({ labels, value }));
     }
     return (await Promise.all([...this.observations].map(([labels, series]) => series.samples(labels)))).flat();
   }

@@ -5,6 +5,8 @@ export interface EndedRequest {
   readonly method: string | undefined;
   /** The route's template, never the client's path; nothing if no route matched. */
   readonly route: string | undefined;
+  /** The route is one that the framework's router has, and so is bounded whatever it looks like. */
+  readonly isRoutersOwn?: boolean | undefined;
   /** The status code that was sent, if one was. */
   readonly status: number | undefined;
   /** The connection closed before the response was complete. */

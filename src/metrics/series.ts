@@ -1,10 +1,14 @@
 import { read, readKeys } from '../internal/safe-read.js';
+import { redactedValue } from '../logging/redacted-value.js';
 import type { Redactor } from '../redaction/redactor.js';
-import { labelText, printable, redactedValue, unfitKind } from './label-values.js';
+import { labelText, printable, unfitKind } from './label-values.js';
 import type { Warn } from './warnings.js';
 
 /** The value of each label of the overflow series. */
 const OVERFLOW = '__overflow__';
+
+/** On the labels of a call: their values are known to be few, so their shapes are not checked. */
+export const BOUNDED: unique symbol = Symbol('bounded');
 
 /** Label names with their values. */
 export type LabelTexts = Readonly<Record<string, string>>;
@@ -34,6 +38,19 @@ export interface SeriesPolicy {
 
 const newBranch = (): Branch => ({ next: new Map(), series: undefined });
 
+/** Takes the series with these label values out of the tree, with the branches that led only to it. */
+function prune(branch: Branch, [value, ...rest]: readonly string[]): Series | undefined {
+  const { series } = branch;
+  if (value === undefined) {
+    branch.series = undefined;
+    return series;
+  }
+  const next = branch.next.get(value);
+  const found = next && prune(next, rest);
+  if (next?.next.size === 0) branch.next.delete(value);
+  return found;
+}
+
 /** The series of one metric. It checks each new one once, and holds only text that may be exposed. */
 export class SeriesTable {
   readonly all: Series[] = [];
@@ -41,9 +58,8 @@ export class SeriesTable {
   readonly only: Series | undefined;
   readonly warn: Warn;
   private readonly names: readonly string[];
-  private readonly root = newBranch();
+  private root = newBranch();
   private overflow: Series | undefined = undefined;
-  private admitted = 0;
 
   constructor(private readonly policy: SeriesPolicy) {
     this.names = policy.labels;
@@ -66,19 +82,39 @@ export class SeriesTable {
     return branch?.series ?? this.admit(labels);
   }
 
+  /** Forgets the series with these labels, if there is one, and so makes room for another. */
+  remove(labels: unknown): void {
+    const texts = this.names.map((name) => labelText(read(labels, name)));
+    if (texts.includes(undefined)) return;
+    const series = prune(
+      this.root,
+      this.names.map((name, at) => this.exposable(name, texts[at] as string)),
+    );
+    if (series) this.all.splice(this.all.indexOf(series), 1);
+    if (series === this.overflow) this.overflow = undefined;
+  }
+
+  /** Forgets every series. A metric without labels starts again at 0. */
+  reset(): void {
+    this.root = newBranch();
+    this.all.length = 0;
+    this.overflow = undefined;
+    if (this.only) this.admit({});
+  }
+
   private admit(labels: unknown): Series {
     const { maxSeries } = this.policy;
     const values: string[] = [];
     for (const name of this.names) {
       const text = labelText(read(labels, name));
-      const kind = unfitKind(name, text);
+      const kind = read(labels, BOUNDED) !== true && unfitKind(name, text);
       if (kind) return this.fold(`the label "${name}" holds ${kind}`);
       values.push(this.exposable(name, text as string));
     }
     const known = values.reduce<Branch | undefined>((branch, value) => branch?.next.get(value), this.root)?.series;
     if (known) return known;
-    if (this.admitted >= maxSeries) return this.fold(`the metric has reached its maxSeries of ${maxSeries}`);
-    this.admitted++;
+    const admitted = this.all.length - (this.overflow ? 1 : 0);
+    if (admitted >= maxSeries) return this.fold(`the metric has reached its maxSeries of ${maxSeries}`);
     const series = this.add(values);
     this.grow(values).series = series;
     this.checkNames(labels);

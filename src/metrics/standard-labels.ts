@@ -43,6 +43,9 @@ const UNBOUNDED_VALUES: readonly (readonly [kind: string, shape: RegExp])[] = [
   ['a raw URL', /\/[^\s/?]*\?[\w.%[\]-]+=/],
 ];
 
+/** A segment that stands for a parameter, as routers write it: `/:id`, `/{id}`, `/[id]`, `/*`. */
+const PLACEHOLDER = /\/(?:[:{[][a-z_.[]|\*)/i;
+
 /** Whether a label is bounded by what it names, whatever its values look like: `git_commit`, `cluster_id`. */
 function isFixedLabel(label: string): boolean {
   const [last = '', before = ''] = wordsOf(label).toReversed();
@@ -51,6 +54,8 @@ function isFixedLabel(label: string): boolean {
 
 /** What kind of plainly unbounded value this is, such as `a UUID`; nothing if it may be bounded. */
 export function unboundedKind(label: string, value: string): string | undefined {
+  // The digits in a route's template are fixed: `/api/2024/items/:id`.
+  if (PLACEHOLDER.test(value) && !UUID.test(value) && !value.includes('=')) return undefined;
   const kind = UNBOUNDED_VALUES.find(([, shape]) => shape.test(value))?.[0];
   return kind && !isFixedLabel(label) ? kind : undefined;
 }

@@ -52,7 +52,7 @@ export const BASELINE = {
   startTime: 'process_start_time_seconds',
 } as const;
 
-/** A fault of a name, with the spelling that mends all of that name's faults. */
+/** A fault of a name, with the spelling that fixes all of that name's faults. */
 function respelled({ name, type }: MetricSubject, fault: string): string {
   const spelling = compliantName(name, type);
   return `"${name}" ${fault}${spelling && spelling !== name ? `; use "${spelling}"` : ''}`;

@@ -24,6 +24,7 @@ if (cluster.isPrimary) {
     text: () => metrics.text(),
     fail: () => void cluster.workers[1].send('fail'),
     hang: () => void cluster.workers[1].send('hang'),
+    stick: () => void cluster.workers[1].send('stick'),
     idle: () => once(cluster.fork({ IDLE: 1 }), 'online').then(() => {}),
     async replace() {
       cluster.workers[1].process.kill('SIGKILL');
@@ -40,11 +41,19 @@ if (cluster.isPrimary) {
   const registry = new Registry();
   const odd = new Gauge({ name: 'limit', help: 'Limit.', registers: [registry] });
   odd.set(Infinity);
+  let isStuck = false;
   process.on('message', (message) => {
+    isStuck ||= message === 'stick';
     if (message === 'fail') odd.collect = () => Promise.reject(new Error('Down'));
     if (message === 'hang') odd.collect = () => new Promise(() => {});
   });
   const metrics = createMetrics(logging, { ...workers, registry });
   metrics.counter({ name: 'moves_total', help: 'Moves.' }).inc(Number(process.env.COUNT));
+  const { COUNT } = process.env;
+  metrics.gauge({
+    name: 'depth',
+    help: 'Depth.',
+    collect: async () => (isStuck ? new Promise(() => {}) : Number(COUNT)),
+  });
   createServer(metrics.handler).listen(0, '127.0.0.1');
 }

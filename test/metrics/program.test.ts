@@ -62,11 +62,21 @@ it('labels are typed from the definition', () => {
     depth.set({ site: 'a' }, 1);
     // @ts-expect-error
     metrics.summary({ name: 'wait_seconds', help: 'Wait.' });
+    export const queued = metrics.gauge({ name: 'queued', help: 'Queued.', labels: ['site'], collect: () => queued.reset() });
+    metrics.gauge({ name: 'a', help: 'A.', labels: ['site'], async collect(gauge) { this.reset(); gauge.remove({ site: 'a' }); } });
+    metrics.gauge({ name: 'b', help: 'B.', collect: async () => 5 }).remove();
+    // @ts-expect-error
+    queued.remove({ user: 'ada' });
+    const own: import('barograph/metrics').Gauge<never> = { set() {}, inc() {}, dec() {} };
+    export const fake: import('barograph/metrics').Metrics = { ...metrics, gauge: () => ({ set() {}, inc() {}, dec() {} }) };
+    export const shared = createMetrics(createLogging());
     export const results: [number, Promise<string>] = [metrics.job('a', () => 1), metrics.operation('b', async () => '')];
     createServer(metrics.handler);
     express().get('/metrics', metrics.handler);
     Fastify().get('/metrics', metrics.handler);`;
   writeFileSync(join(project, 'main.ts'), source);
-  const options = '--noEmit --strict --skipLibCheck --module nodenext --target es2022 --types node'.split(' ');
+  const options = '--noEmit --declaration --strict --skipLibCheck --module nodenext --target es2022 --types node'.split(
+    ' ',
+  );
   expect(run(project, tool('tsc'), ...options, 'main.ts')).toBe('');
 });

@@ -63,6 +63,13 @@ test('Kubernetes names come from the variables, and the host name counts only in
   expect(resourceOf({}, { HOSTNAME: 'laptop' })).not.toHaveProperty(['k8s.pod.name']);
 });
 
+test.each(['0.0.0.0', '::', '[::1]', '127.0.0.1', '10.1.4.7', '0', 'localhost', 'www.example.org'])(
+  "HOSTNAME=%s is an address to listen on, so the pod's name is the host's",
+  (HOSTNAME) => {
+    expect(resourceOf({}, { KUBERNETES_SERVICE_HOST: 'kubernetes', HOSTNAME })['k8s.pod.name']).toBe(hostname());
+  },
+);
+
 const PROGRAM = `require(${JSON.stringify(join(root, 'dist/index.cjs'))}).createLogging().logger.info('Started')`;
 const manifest = (name, version, rest) => JSON.stringify({ name, version, ...rest });
 
