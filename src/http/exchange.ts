@@ -32,6 +32,8 @@ export abstract class Exchange implements Messages {
   route: string | undefined = undefined;
   /** For a framework that does not say when it matches a route: asked when the request ends. */
   findRoute: (() => string | undefined) | undefined = undefined;
+  /** The router that the request entered last. Without a route, its template says which segments are secret. */
+  mount: { template(): string } | undefined = undefined;
   /** Where the framework puts the parsed body. */
   parsed: { readonly body?: unknown } | undefined = undefined;
   ended = false;
@@ -73,12 +75,12 @@ export abstract class Exchange implements Messages {
     return currentRequest() === this.mark;
   }
 
-  /** Calls `run` in the request's context, keeping whatever has been added to that context since. */
+  /** Calls `run` in the request's context. A context that the caller has opened inside the request is kept. */
   within<Result>(run: () => Result): Result {
     return this.isCurrent() ? run() : this.scope.runInAsyncScope(run);
   }
 
-  /** Keeps an error for the request's record. One that this record cannot take gets a record of its own. */
+  /** Keeps an error for the request's record. If that has been written, the error gets a record of its own. */
   fail(error: unknown): void {
     const { mark } = this;
     if (error === undefined || error === null || error === mark.error) return;
@@ -108,18 +110,22 @@ export abstract class Exchange implements Messages {
   }
 
   private report(isCutShort: boolean, at: number): void {
-    const { settings, target, path, replaced } = this;
+    const { settings, target, replaced } = this;
     const { error } = this.mark;
     const status = this.status();
-    // An event stream has no other way to end than that one side closes it.
+    // Closing the connection is the normal way to end an event stream.
     const aborted =
       isCutShort &&
       !(status !== undefined && error === undefined && isEventStream(this.responseHeader('content-type')));
+    const chosenRoute = settings.route && this.ask('route', settings.route, undefined);
+    const ownRoute = this.findRoute?.() ?? this.route;
+    const route = chosenRoute ?? ownRoute;
     const summary: Summary = {
       method: this.method(),
       target,
-      path,
-      route: (settings.route && this.ask('route', settings.route, undefined)) ?? this.findRoute?.() ?? this.route,
+      path: this.loggedPath(ownRoute, chosenRoute),
+      route,
+      isRoutersOwn: route === ownRoute,
       body: settings.body.length > 0 ? this.parsed?.body : undefined,
       status,
       seconds: Math.round((at - this.started) * 1000) / 1e6,
@@ -130,6 +136,14 @@ export abstract class Exchange implements Messages {
     };
     if (!this.skipped) settings.observer?.ended(summary);
     writeAccessRecord(settings, settings.level && this.ask('level', settings.level, summary), summary, this);
+  }
+
+  /** The path, without the segments that either route names as secret. */
+  private loggedPath(ownRoute: string | undefined, chosenRoute: string | undefined): string {
+    const { secretSegments } = this.settings;
+    if (!secretSegments) return this.path;
+    const path = secretSegments.hide(this.path, ownRoute ?? (this.mount ? `${this.mount.template()}/*` : chosenRoute));
+    return chosenRoute === undefined ? path : secretSegments.hide(path, chosenRoute);
   }
 
   private logApart(body: string, error: unknown): void {

@@ -1,20 +1,19 @@
 import type { IncomingMessage } from 'node:http';
 import { ROUTE_FOLLOWER } from '../internal/globals.js';
-import { percentDecoded } from '../internal/percent-decoding.js';
+import { assignmentWatcher } from './assignments.js';
 import { type Exchange, exchangeOf } from './exchange.js';
+import { type Application, Mount, type Params } from './express-mounts.js';
+import { withoutLastSlash } from './target.js';
 
-/** Where Express, from 5.3, tells of each middleware and handler that it calls. */
+/** Where Express, from 5.3, publishes each middleware and handler that it calls. */
 const CHANNEL = 'tracing:express.router.request';
-
-interface Route {
-  readonly path: unknown;
-}
 
 type Request = IncomingMessage & {
   [ROUTE_FOLLOWER]?: RouteFollower;
+  app?: Application;
   baseUrl?: string;
-  route?: Route;
-  params?: Readonly<Record<string, unknown>>;
+  route?: { readonly path: unknown };
+  params?: Params;
 };
 
 interface LayerEvent {
@@ -26,101 +25,56 @@ interface LayerEvent {
   readonly incomingError?: unknown;
 }
 
-/** A router that the request is in: its `baseUrl`, and the template that this stands for. */
-interface Mount {
-  readonly url: string;
-  template: string;
-}
-
-const joined = (mount: string, pattern: unknown): string => mount + String(pattern).replace(/\/$/, '');
-
-/** For an Express that does not tell a mount's pattern: its path, with names in place of its parameters' values. */
-function guessPattern(path: string, params: Request['params'] = {}): string {
-  const segments = path.split('/').map(percentDecoded);
-  for (const [name, value] of Object.entries(params).reverse()) {
-    const text = String(value);
-    const whole = segments.lastIndexOf(text);
-    const at = whole >= 0 ? whole : segments.findLastIndex((segment) => segment.includes(text));
-    if (text !== '' && at >= 0) segments[at] = (segments[at] as string).replace(text, `:${name}`);
-  }
-  return segments.join('/');
-}
-
 /**
- * Works out a request's route while Express moves it through its routers. Afterwards is too late: `baseUrl` holds
- * the client's text and not a template, and is put back when an error leaves a router.
+ * Works out a request's route while Express moves it through its routers. It cannot wait for the response, since
+ * Express resets `baseUrl` when an error leaves a router.
  */
 class RouteFollower {
-  route: Route | undefined = undefined;
-  baseUrl: string | undefined = undefined;
-  private readonly mounts: Mount[] = [];
-  private refine: ((pattern: unknown) => void) | undefined = undefined;
+  /** The innermost mount that the request is in. */
+  private mount: Mount | undefined = undefined;
+  /** What has just matched, and may yet be told its exact pattern. */
+  private latest: 'mount' | 'route' | undefined = undefined;
 
   constructor(
     private readonly request: Request,
     private readonly exchange: Exchange,
   ) {
-    this.enter(request.baseUrl);
-    this.match(request.route);
-    this.refine = undefined;
+    this.onBaseUrl();
+    this.onRoute();
+    this.latest = undefined;
   }
 
-  /** Takes the exact pattern of what has just matched. */
+  /** Takes the pattern of the layer that Express is about to call. */
   refineWith(pattern: unknown): void {
-    if (pattern !== undefined) this.refine?.(pattern);
-    this.refine = undefined;
+    if (pattern !== undefined && this.latest === 'mount') this.mount?.setPattern(pattern);
+    if (pattern !== undefined && this.latest === 'route') this.setRoute(pattern);
+    this.latest = undefined;
   }
 
-  enter(url: string | undefined): void {
-    const { mounts } = this;
-    this.baseUrl = url;
-    this.refine = undefined;
-    while (mounts.length > 0 && !url?.startsWith((mounts.at(-1) as Mount).url)) mounts.pop();
-    const { url: outerUrl = '', template: outer = '' } = mounts.at(-1) ?? {};
-    if (!url || url === outerUrl) return;
-    const mount = { url, template: outer + guessPattern(url.slice(outerUrl.length), this.request.params) };
-    mounts.push(mount);
-    this.refine = (pattern) => {
-      mount.template = joined(outer, pattern);
-    };
+  onBaseUrl(): void {
+    const { baseUrl = '', app, params = {} } = this.request;
+    this.latest = undefined;
+    while (this.mount && !baseUrl.startsWith(this.mount.url)) this.mount = this.mount.outer;
+    if (baseUrl === (this.mount?.url ?? '')) return;
+    this.mount = new Mount(this.mount, baseUrl, app, params);
+    this.exchange.mount = this.mount;
+    this.latest = 'mount';
   }
 
-  match(route: Route | undefined): void {
-    this.route = route;
-    if (route?.path === undefined) return;
-    const mount = this.mounts.at(-1)?.template ?? '';
-    const name = (pattern: unknown): void => {
-      this.exchange.route = (pattern instanceof RegExp ? mount + pattern : joined(mount, pattern)) || '/';
-    };
-    name(route.path);
-    this.refine = Array.isArray(route.path) ? name : undefined;
+  onRoute(): void {
+    const path = this.request.route?.path;
+    if (path !== undefined) this.setRoute(path);
+    this.latest = Array.isArray(path) ? 'route' : undefined;
+  }
+
+  private setRoute(pattern: unknown): void {
+    const own = pattern instanceof RegExp ? pattern : withoutLastSlash(pattern);
+    this.exchange.route = (this.mount?.template() ?? '') + own || '/';
   }
 }
 
-const followerOf = (request: Request): RouteFollower => request[ROUTE_FOLLOWER] as RouteFollower;
-
-const FOLLOWED: PropertyDescriptorMap & ThisType<Request> = {
-  baseUrl: {
-    configurable: true,
-    enumerable: true,
-    get() {
-      return followerOf(this).baseUrl;
-    },
-    set(url: string | undefined) {
-      followerOf(this).enter(url);
-    },
-  },
-  route: {
-    configurable: true,
-    enumerable: true,
-    get() {
-      return followerOf(this).route;
-    },
-    set(route: Route | undefined) {
-      followerOf(this).match(route);
-    },
-  },
-};
+const watchBaseUrl = assignmentWatcher<Request>('baseUrl', (request) => request[ROUTE_FOLLOWER]?.onBaseUrl());
+const watchRoute = assignmentWatcher<Request>('route', (request) => request[ROUTE_FOLLOWER]?.onRoute());
 
 /** If Express is routing this request and it has an exchange, keeps that exchange's route up to date. */
 export function followExpress(request: Request): void {
@@ -128,12 +82,13 @@ export function followExpress(request: Request): void {
   const exchange = exchangeOf(request);
   if (!exchange) return;
   request[ROUTE_FOLLOWER] = new RouteFollower(request, exchange);
-  Object.defineProperties(request, FOLLOWED);
+  watchBaseUrl(request);
+  watchRoute(request);
 }
 
 function onLayerStart(event: unknown): void {
   const { req, route, incomingError } = event as LayerEvent;
-  // The errors of `render`, `sendFile` and the router itself come from no layer, so this is the first word of them.
+  // The errors of `render`, `sendFile` and the router itself are published only when an error handler gets them.
   if (incomingError !== undefined) exchangeOf(req)?.fail(incomingError);
   const follower = req[ROUTE_FOLLOWER];
   // The middleware may wrap the whole application, and so have run before Express did.

@@ -10,6 +10,7 @@ import { attempt } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
 import { checkLogger } from '../logging/logger-check.js';
 import type { Exchange } from './exchange.js';
+import { type SecretSegments, secretSegmentsOf } from './secret-segments.js';
 import { pathOf } from './target.js';
 
 /** A logger in pino's shape, as Fastify's `loggerInstance` option wants it. */
@@ -28,7 +29,7 @@ export interface FastifyLogger {
 
 /** Fastify's lines that add nothing to a request's last record. The second would show the query. */
 const NOISE = /^incoming request$|^Route [A-Z-]+:\S* not found$/;
-/** Fastify's lines about how a request ended, which the plugin's record stands for. */
+/** Fastify's lines about how a request ended, which the plugin's record replaces. */
 const ENDINGS = new Set<unknown>([
   'request completed',
   'request errored',
@@ -36,11 +37,12 @@ const ENDINGS = new Set<unknown>([
   'response terminated with an error with headers already sent',
 ]);
 
-/** `pinoLogger`, with Fastify's fields under our names, and without the lines that a request's record stands for. */
+/** `pinoLogger`, with Fastify's fields under our names, and without the lines that a request's record replaces. */
 class FastifyShape extends PinoShape implements FastifyLogger {
+  secretSegments: SecretSegments | undefined = undefined;
   private exchange: Exchange | undefined = undefined;
 
-  /** Fastify's own id for the request gives way to the ambient one. */
+  /** Drops Fastify's `reqId`, so that the context's `request.id` is logged. */
   forExchange(exchange: Exchange): FastifyShape {
     const log = this.child({ 'request.id': undefined });
     log.exchange = exchange;
@@ -49,6 +51,7 @@ class FastifyShape extends PinoShape implements FastifyLogger {
 
   protected override copy(): this {
     const copy = super.copy();
+    copy.secretSegments = this.secretSegments;
     copy.exchange = this.exchange;
     return copy;
   }
@@ -63,8 +66,9 @@ class FastifyShape extends PinoShape implements FastifyLogger {
     const url = key === 'req' && read(value, 'url');
     const status = key === 'res' && read(value, 'statusCode');
     if (typeof url === 'string') {
+      const path = pathOf(url);
       fields[ATTR_HTTP_REQUEST_METHOD] = read(value, 'method');
-      fields[ATTR_URL_PATH] = pathOf(url);
+      fields[ATTR_URL_PATH] = this.secretSegments?.hide(path, read(read(value, 'routeOptions'), 'url')) ?? path;
     } else if (typeof status === 'number') {
       const request = read(value, 'request');
       if (request) this.addField(fields, 'req', request);
@@ -101,7 +105,7 @@ class FastifyShape extends PinoShape implements FastifyLogger {
  */
 export function fastifyLogger(logger: Logger): FastifyLogger {
   checkLogger('fastifyLogger', logger);
-  return new FastifyShape(logger);
+  return Object.assign(new FastifyShape(logger), { secretSegments: secretSegmentsOf(logger) });
 }
 
 /** A request's `log`, tied to its exchange if it is ours, from either build. Any other comes back as it is. */

@@ -56,7 +56,7 @@ export function fastifyRequestLogging(logger: Logger, options?: RequestLoggingOp
       );
       return;
     }
-    // An encapsulated instance inherits the server, and its plugins are not meant for all requests.
+    // Only the root instance owns the server. A plugin of an encapsulated one must not log other routes' requests.
     if (Object.hasOwn(instance, 'server')) logUnhooked(settings, (instance as { server: Server }).server);
     const hooks = instance as Hooks;
     hooks.addHook('onRequest', (request, reply, done) => {

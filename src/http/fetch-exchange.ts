@@ -7,13 +7,13 @@ import { hasStreamedBody, withBody, withHeader } from './fetch-response.js';
 import { ID_HEADER } from './headers.js';
 import type { RequestLoggingSettings } from './options.js';
 
-/** A server begins to read a body at once. One that is not asked for in this time has been dropped. */
+/** A server begins to read a body at once. If nothing has read it after this long, the response was discarded. */
 const UNREAD_MILLISECONDS = 250;
 
 /** Ends the request of a body whose reader was dropped halfway, without cancelling it. */
 const abandoned = /* @__PURE__ */ new FinalizationRegistry<() => void>((abort) => abort());
 
-/** An exchange of a `Request` for a `Response`, with no view of the connection. */
+/** An exchange of the Fetch API, which gives no access to the connection. */
 export class FetchExchange extends Exchange {
   private readonly requestMethod: string;
   /** Copied at the start: Deno and Bun let go of a request's headers when it is upgraded. */

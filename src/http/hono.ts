@@ -1,5 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { EXCHANGE } from '../internal/globals.js';
 import type { Logger } from '../library/logger.js';
+import { assignmentWatcher } from './assignments.js';
 import { type Exchange, runNext } from './exchange.js';
 import { attach, FetchExchange, outerExchangeOf } from './fetch-exchange.js';
 import { handleFetch } from './fetch-handler.js';
@@ -20,6 +22,7 @@ interface Context {
   readonly finalized: boolean;
   res: Response | undefined;
   error: unknown;
+  [EXCHANGE]?: Exchange;
 }
 
 /** What Hono's `use` takes. */
@@ -31,28 +34,22 @@ export type HonoRequestLogging = (
 const takesNext = (handler: Route['handler']): boolean =>
   handler.__COMPOSED_HANDLER ? takesNext(handler.__COMPOSED_HANDLER) : handler.length > 1;
 
-/** The route that answered, or that a middleware kept the request from. What `use` added is no route. */
+/** The route that answered, or that would have if a middleware had not. Layers added with `use` are not routes. */
 function routeOf({ req }: Context): string | undefined {
   const routes = req.matchedRoutes.slice(req.routeIndex);
   return routes.find(({ method, handler }) => method !== 'ALL' || !takesNext(handler))?.path;
 }
 
 /** Hono catches an error, sets `error`, and calls the error handler, which may print it: the exchange must know first. */
+const watchError = assignmentWatcher<Context>('error', (context) => context[EXCHANGE]?.fail(context.error));
+
 function follow(context: Context, exchange: Exchange): void {
-  let { error } = context;
   exchange.findRoute = () => routeOf(context);
-  Object.defineProperty(context, 'error', {
-    configurable: true,
-    enumerable: true,
-    get: () => error,
-    set(thrown: unknown) {
-      error = thrown;
-      exchange.fail(thrown);
-    },
-  });
+  context[EXCHANGE] = exchange;
+  watchError(context);
 }
 
-/** The exchange that something else ends: an outer wrapper, or Node's response, which tells best what was sent. */
+/** The exchange of an outer `fetchRequestLogging`, or else one on Node's own response, which knows what was sent. */
 function watchedExchangeOf(settings: RequestLoggingSettings, { req, env }: Context): Exchange | undefined {
   const outer = outerExchangeOf(req.raw);
   if (outer || !env?.incoming?.headers || typeof env.outgoing?.setHeader !== 'function') return outer;
@@ -76,7 +73,7 @@ async function handleAlone(
       exchange.findRoute = undefined;
     });
     if (context.finalized) return context.res;
-    // Hono answers so when no handler has given a response.
+    // Hono sends a 500 when no handler has given a response.
     return void exchange.endWith(500);
   });
   if (response === undefined || response === context.res) return;

@@ -1,10 +1,12 @@
 import { type EventEmitter, errorMonitor } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from '../library/logger.js';
+import { assignmentWatcher } from './assignments.js';
 import { type Exchange, exchangeOf, runNext } from './exchange.js';
 import { ID_HEADER } from './headers.js';
 import { nodeExchange } from './node-exchange.js';
 import { type RequestLoggingOptions, settingsOf } from './options.js';
+import { withoutLastSlash } from './target.js';
 
 /** The part of Koa's context that the options' functions can use without naming Koa's own type. */
 export interface KoaContext {
@@ -22,33 +24,63 @@ interface Layer {
   readonly methods: readonly string[];
 }
 
+const MOUNTS: unique symbol = Symbol('mounts');
+
+interface Mounts {
+  /** The joined prefixes of each mount that was entered, by the value of `path` inside it. */
+  readonly prefixes: Map<string, string>;
+  /** The prefixes of the route that matched last. */
+  ofRoute: string | undefined;
+}
+
 interface Context extends KoaContext {
   readonly app: EventEmitter;
   readonly request: { readonly body?: unknown };
   readonly body: unknown;
+  readonly originalUrl: string;
   /** From @koa/router: the layers whose paths match, and the path of the one that ran last. */
   readonly matched?: readonly Layer[];
   readonly _matchedRoute?: unknown;
+  /** From koa-mount: the prefix that it is about to take off `path`. It is not reset when the mount is left. */
+  readonly mountPath?: string;
+  [MOUNTS]?: Mounts;
 }
 
 /** What Koa's `use` takes. */
 export type KoaRequestLogging = (context: KoaContext, next: () => Promise<unknown>) => Promise<void>;
 
-/** The route that answered, or that a router's middleware kept the request from. */
-function routeOf({ matched = [], _matchedRoute: last, method }: Context): string | undefined {
+/** The route that answered, or that would have if a router's middleware had not. */
+function routeOf({ matched = [], _matchedRoute: last, method, [MOUNTS]: mounts }: Context): string | undefined {
   if (last === undefined) return undefined;
   const routes = matched.filter(({ methods }) => methods.includes(method));
-  return String(routes.some(({ path }) => path === last) ? last : (routes[0]?.path ?? last));
+  const route = String(routes.some(({ path }) => path === last) ? last : (routes[0]?.path ?? last));
+  return mounts?.ofRoute ? mounts.ofRoute + (route === '/' ? '' : route) : route;
 }
+
+const watchRoute = assignmentWatcher<Context>('_matchedRoute', ({ path, [MOUNTS]: mounts }) => {
+  if (mounts) mounts.ofRoute = mounts.prefixes.get(path);
+});
+
+/** `rest` is the path inside the mount. */
+function enterMount(context: Context, rest: string): void {
+  if (!context[MOUNTS]) watchRoute(context);
+  context[MOUNTS] ??= { prefixes: new Map(), ofRoute: undefined };
+  const { prefixes } = context[MOUNTS];
+  prefixes.set(rest, (prefixes.get(context.path) ?? '') + withoutLastSlash(context.mountPath));
+}
+
+const watchMountPath = assignmentWatcher<Context>('mountPath', (context) =>
+  enterMount(context, context.path.slice(context.mountPath?.length) || '/'),
+);
 
 /** Koa reports here what it catches, what fails while it sends a body, and what an application has caught itself. */
 function onError(error: Error | undefined, context: Context | undefined): void {
   const exchange = exchangeOf(context?.req);
   if (!context || !exchange) return;
   const { req, res } = context;
-  // The connection's own error is the client's doing, and what was thrown in place of an Error is on the record.
+  // A socket's error means that the client left. Koa wraps a thrown value that is no Error, and the record has that.
   if (error !== req.socket?.errored && !error?.message?.startsWith('non-error thrown')) exchange.fail(error);
-  // Koa goes on to remove every header.
+  // Koa's handler will now remove every header. Keep the id.
   const { removeHeader } = res;
   res.removeHeader = (name) => void (name === ID_HEADER || removeHeader.call(res, name));
 }
@@ -77,6 +109,9 @@ export function koaRequestLogging(logger: Logger, options?: RequestLoggingOption
     // Unlike an `error` listener, a monitor leaves Koa's own handling as it is.
     if (!monitored.has(context.app)) monitored.add(context.app.on(errorMonitor, onError));
     const exchange = nodeExchange(settings, context.req, context.res, context);
+    // The middleware may itself be inside a mount.
+    if (!context[MOUNTS] && context.mountPath && context.url !== context.originalUrl) enterMount(context, context.path);
+    watchMountPath(context);
     exchange.parsed = context.request;
     exchange.findRoute = () => routeOf(context);
     await runNext(exchange, next);

@@ -24,14 +24,14 @@ function answerFailure(exchange: Exchange, response: ServerResponse, thrown: unk
     response.destroy();
     return;
   }
-  // They describe the answer that never came.
+  // The handler's headers were meant for its own answer.
   for (const name of response.getHeaderNames()) if (name !== ID_HEADER) response.removeHeader(name);
   response.writeHead(500, { 'content-type': 'text/plain' }).end('Internal Server Error');
 }
 
 function handle(exchange: Exchange, response: ServerResponse, next: () => unknown): void {
   try {
-    const result = next();
+    const result = exchange.within(next);
     if (isThenable(result)) result.then(undefined, (thrown) => answerFailure(exchange, response, thrown));
   } catch (thrown) {
     answerFailure(exchange, response, thrown);
@@ -56,8 +56,10 @@ export function requestLogging(logger: Logger, options?: RequestLoggingOptions):
     }
     const exchange = nodeExchange(settings, request, response);
     followExpress(request);
-    if (next) exchange.within(() => handle(exchange, response, next));
+    if (next) handle(exchange, response, next);
     else ambient.frames.enterWith(exchange.frame);
+    // If `next` is an Express application, it has only now begun to route.
+    followExpress(request);
   };
   // HTTP/2's compatibility objects have all that is used here, though their types are unrelated.
   return middleware as RequestLogging;

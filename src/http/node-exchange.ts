@@ -1,18 +1,20 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import type { Writable } from 'node:stream';
 import { EXCHANGE } from '../internal/globals.js';
 import { sentHeadOf } from '../internal/node-internals.js';
 import { Exchange, exchangeOf } from './exchange.js';
 import { ID_HEADER } from './headers.js';
 import type { RequestLoggingSettings } from './options.js';
+import { sentHeader, setIdHeader } from './response-head.js';
 
 type Request = IncomingMessage & { [EXCHANGE]?: Exchange; originalUrl?: string; body?: unknown };
 
 /** For each connection, the pipelined responses that still wait for their turn on it. */
 const waiting = new WeakMap<Socket, Set<() => void>>();
 
-/** Node tells a waiting response nothing when its connection closes. One listener serves them all. */
+/** A waiting response gets no `close` event when its connection closes, so one listener on the socket ends them all. */
 function watchWaiting(socket: Socket, response: ServerResponse, abort: () => void): void {
   const aborts = waiting.get(socket) ?? new Set();
   if (!waiting.has(socket)) {
@@ -27,7 +29,7 @@ function watchWaiting(socket: Socket, response: ServerResponse, abort: () => voi
 
 /** An exchange of node:http, or of the compatibility API of node:http2. */
 class NodeExchange extends Exchange {
-  /** The client left before the response began, so a head that an error handler writes afterwards goes nowhere. */
+  /** The client left before the response began, so a status that is written afterwards was never sent. */
   private isUnanswered = false;
 
   constructor(
@@ -37,10 +39,12 @@ class NodeExchange extends Exchange {
     subject: object,
   ) {
     const { headers } = request;
-    super(settings, subject, request.originalUrl ?? request.url ?? '/', headers[ID_HEADER], headers.traceparent);
+    // Express and koa-mount take a mount's prefix off `url`.
+    const target = (subject as Request).originalUrl ?? request.url ?? '/';
+    super(settings, subject, target, headers[ID_HEADER], headers.traceparent);
     this.parsed = request;
     request[EXCHANGE] = this;
-    if (!response.headersSent) response.setHeader(ID_HEADER, this.id);
+    if (!response.headersSent) setIdHeader(response, this.id);
     this.watch(request);
     this.watch(response);
     // An earlier middleware may have taken so long that the client has left.
@@ -59,14 +63,15 @@ class NodeExchange extends Exchange {
   }
 
   responseHeader(name: string): unknown {
-    return this.response.getHeader(name);
+    return this.response.getHeader(name) ?? sentHeader(this.response, name);
   }
 
-  /** An error handler may set `statusCode` after the head has gone, which Node keeps as it was sent. */
+  /** A handler may change `statusCode` after the head has been sent, so the head is what counts. */
   protected status(): number | undefined {
     const { response } = this;
     if (!response.headersSent || this.isUnanswered) return undefined;
-    const head = this.mark.error === undefined ? undefined : sentHeadOf(response);
+    // Reading the head copies it, which the usual 200 is spared.
+    const head = response.statusCode === 200 && this.mark.error === undefined ? undefined : sentHeadOf(response);
     return (typeof head === 'string' && Number(head.split(' ', 2)[1])) || response.statusCode;
   }
 
@@ -92,12 +97,15 @@ class NodeExchange extends Exchange {
     };
   }
 
-  /** Whether a response that says it has finished reached the connection: Node says so after a failed write too. */
+  /** Whether the whole response went out. Node emits `finish` after a failed write or an HTTP/2 reset too. */
   private wasSent(): boolean {
-    const { request } = this;
-    return (
-      this.response.writableEnded && !(request.httpVersionMajor === 2 ? request.aborted : request.socket?.destroyed)
-    );
+    const { request, response } = this;
+    const { stream } = response as { stream?: Writable };
+    const isIntact =
+      request.httpVersionMajor === 2
+        ? !request.aborted && stream?.writableFinished !== false
+        : !request.socket?.destroyed;
+    return response.writableEnded && isIntact;
   }
 
   private noteAbort(): void {

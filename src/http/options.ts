@@ -7,6 +7,7 @@ import { checkLogger } from '../logging/logger-check.js';
 import { type RequestMetrics, type RequestObserver, requestObserverOf } from '../metrics/request-observer.js';
 import { SILENT } from '../record/severity-mapper.js';
 import { outcomeOf, type Summary } from './outcome.js';
+import { type SecretSegments, secretSegmentsOf } from './secret-segments.js';
 
 /** Declared as a method, so that a function of a framework's own, narrower request type fits. */
 type Callback<Given extends unknown[], Result> = { call(...given: Given): Result }['call'];
@@ -58,6 +59,7 @@ export interface RequestLoggingSettings {
   readonly responseHeaders: readonly string[];
   readonly query: readonly string[];
   readonly body: readonly string[];
+  readonly secretSegments: SecretSegments | undefined;
   readonly observer: RequestObserver | undefined;
 }
 
@@ -126,6 +128,7 @@ export function settingsOf(
     responseHeaders: headerNames('responseHeaders'),
     query: namesIn(`${name} query`, options.query),
     body: namesIn(`${name} body`, options.body),
+    secretSegments: secretSegmentsOf(logger),
     observer: requestObserverOf(`${name} metrics`, options.metrics),
   };
 }

@@ -12,6 +12,12 @@ export function pathOf(target: string): string {
   return path.startsWith('/') ? path : path.replace(ORIGIN, '') || '/';
 }
 
+/** A router's pattern, ready for another to be joined to it. */
+export function withoutLastSlash(pattern: unknown): string {
+  const text = String(pattern);
+  return text.endsWith('/') ? text.slice(0, -1) : text;
+}
+
 /** A target's query with only these parameters in it, if it has any of them. */
 export function queryOf(target: string, names: readonly string[]): string | undefined {
   const query = /\?([^#]*)/.exec(target)?.[1];

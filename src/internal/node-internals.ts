@@ -9,6 +9,15 @@ export const isNodeExiting = (): boolean => (process as { _exiting?: boolean }).
 /** The head of an HTTP response as it was sent, whatever has been set on the response since. */
 export const sentHeadOf = (response: object): unknown => (response as { _header?: unknown })._header;
 
+let outHeaders: symbol | undefined;
+
+/** The key under which Node keeps what `setHeader` has set on an HTTP/1 response; the value is `null` until then. */
+export function headerStoreKey(response: object): symbol | undefined {
+  if (!isNode || 'stream' in response) return undefined;
+  outHeaders ??= Object.getOwnPropertySymbols(response).find(({ description }) => description === 'kOutHeaders');
+  return outHeaders;
+}
+
 /** `process.stdout` or `process.stderr`. Asking for one makes it. */
 export const streamOn = (fd: number): NodeJS.WriteStream => (fd === 1 ? process.stdout : process.stderr);
 

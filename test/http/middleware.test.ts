@@ -243,3 +243,56 @@ test.each([
 ])('wrong arguments are refused at start-up (%#)', (logger, options, message) => {
   expect(() => requestLogging(logger, options)).toThrow(message);
 });
+
+test.each([
+  ['the stream', (stream) => stream.close(http2.constants.NGHTTP2_CANCEL)],
+  ['the session', (_stream, session) => session.destroy()],
+])('an HTTP/2 download is aborted if the client resets %s, though the handler had ended it', async (_, reset) => {
+  const { logger, accessRecords } = recording();
+  const logRequest = requestLogging(logger);
+  const server = http2.createServer((request, response) =>
+    logRequest(request, response, () => response.end(Buffer.alloc(8 << 20))),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const session = http2.connect(`http://127.0.0.1:${server.address().port}`);
+  onTestFinished(() => void [session.destroy(), server.close()]);
+  await session.request({ ':method': 'HEAD' }).toArray();
+  await accessRecords();
+  const stream = session.request().on('error', () => {});
+  await once(stream, 'response');
+  reset(stream, session);
+  expect((await accessRecords(2)).map(({ body }) => body)).toEqual(['Request completed', 'Request aborted']);
+});
+
+test.each([
+  [
+    [
+      ['X-Kind', 'a'],
+      ['X-Kind', 'b'],
+    ],
+    'r',
+  ],
+  [['X-Kind', 'a', 'X-Kind', 'b', 'X-Note', 'x-request-id'], 'r'],
+  [{ 'X-Kind': ['a', 'b'] }, 'r'],
+  [
+    [
+      ['X-Kind', ['a', 'b']],
+      ['X-Request-Id', 'own'],
+    ],
+    'own',
+  ],
+  [['X-Kind', ['a', 'b'], 'X-Request-Id', 'own'], 'own'],
+  [{ 'X-Kind': ['a', 'b'], 'X-Request-Id': 'own' }, 'own'],
+])(
+  'with writeHead(200, %j) the id is sent once and can be read, and the headers can be logged',
+  async (headers, id) => {
+    const handler = (_request, response) => {
+      const before = response.getHeader('x-request-id');
+      response.writeHead(200, headers).end(`${before} ${response.getHeaders()['x-request-id']}`);
+    };
+    const { port, accessRecords } = await started(handler, { responseHeaders: ['x-kind'] });
+    const response = await send(port, '/', { headers: { 'x-request-id': 'r' } });
+    expect(response).toMatchObject({ text: 'r r', headers: { 'x-request-id': id, 'x-kind': 'a, b' } });
+    expect((await accessRecords())[0].attributes['http.response.header.x-kind']).toEqual(['a', 'b']);
+  },
+);
