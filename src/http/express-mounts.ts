@@ -49,23 +49,27 @@ const MOUNT_END = String.raw`\/?(?=\/|$)`;
 const ANY_VALUE = /\(\[\^[^\]]*\]\+\?\)|\(\(\?:\(\?!.*?\)\.\)\+\?\)/g;
 const PARAMETER_GROUP = /\(\?:([/.]*:\w+(?:\((?:[^()]|\([^()]*\))*\))?)\)/g;
 
-/** The pattern from which Express 4 compiled a layer's expression; of several, the one that matches `path`. */
-function decompile(regexp: RegExp, keys: Layer['keys'], path: string): string {
-  if (!regexp.source.endsWith(MOUNT_END)) return withoutLastSlash(regexp);
-  const sources = (source: string): string[] => source.slice(0, -MOUNT_END.length).split(`${MOUNT_END}|`);
-  const at = sources(regexp.source).findIndex((source) => attempt(() => path.match(RegExp(source + MOUNT_END, 'i'))));
+/** The patterns from which Express 4 compiled a layer's expression, each with an expression of its own. */
+function decompile(regexp: RegExp, keys: Layer['keys']): [pattern: string, test: RegExp][] {
+  if (!regexp.source.endsWith(MOUNT_END)) return [[withoutLastSlash(regexp), /^/]];
+  const split = (source: string): string[] => source.slice(0, -MOUNT_END.length).split(`${MOUNT_END}|`);
   let group = 0;
   const named = regexp.source.replace(/\\.|\((?!\?)/g, (token) => {
     const name = token === '(' && keys[group++]?.name;
     return typeof name === 'string' ? `:${name}(` : token;
   });
-  return (sources(named)[Math.max(at, 0)] as string)
-    .replace(ANY_VALUE, '')
-    .replaceAll('(.*)', '*')
-    .replace(/^\^|\\(?=[/.])/g, '')
-    .replace(PARAMETER_GROUP, '$1')
-    .replaceAll('(?:', '(');
+  return split(named).map((source, at) => [
+    source
+      .replace(ANY_VALUE, '')
+      .replaceAll('(.*)', '*')
+      .replace(/^\^|\\(?=[/.])/g, '')
+      .replace(PARAMETER_GROUP, '$1')
+      .replaceAll('(?:', '('),
+    attempt(() => RegExp(split(regexp.source)[at] + MOUNT_END, regexp.flags)) ?? /^/,
+  ]);
 }
+
+const decompiled = new WeakMap<RegExp, ReturnType<typeof decompile>>();
 
 /** Mounts ignore case, and router 2.2 does not keep how they were spelled, so the first request decides. */
 const spellings = new WeakMap<Matcher, string>();
@@ -87,7 +91,9 @@ function matchOf(
   const groups = regexp?.exec(path);
   if (regexp && groups) {
     const params = Object.fromEntries(keys.map(({ name }, at) => [name, percentDecoded(groups[at + 1] ?? '')]));
-    return { pattern: decompile(regexp, keys, path), path: groups[0], params, layers };
+    if (!decompiled.has(regexp)) decompiled.set(regexp, decompile(regexp, keys));
+    const [pattern = '/*'] = decompiled.get(regexp)?.find(([, test]) => test.test(path)) ?? [];
+    return { pattern, path: groups[0], params, layers };
   }
   for (const [at, matcher] of matchers.entries()) {
     const found = attempt(() => matcher(path));
