@@ -15,8 +15,8 @@ export function sectionOf(page, heading) {
 }
 
 /** A recipe's files: its code blocks that start with a comment that has their path. */
-export function recipeFiles(heading) {
-  const blocks = sectionOf('recipes.md', heading).matchAll(/^```\w+\n\/\/ (\S+)\n([\s\S]*?)^```$/gm);
+export function recipeFiles(heading, page = 'recipes.md') {
+  const blocks = sectionOf(page, heading).matchAll(/^```\w+\n\/\/ (\S+)\n([\s\S]*?)^```$/gm);
   return Object.fromEntries([...blocks].map(([, path, source]) => [path, source]));
 }
 
