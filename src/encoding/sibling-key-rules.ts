@@ -1,4 +1,5 @@
-import { read } from '../internal/safe-read.js';
+import { read, readKeys } from '../internal/safe-read.js';
+import { attempt } from '../library/call.js';
 import { withoutReasons } from '../redaction/markers.js';
 import { type KeyVerdict, REDACTED, type Redactor } from '../redaction/redactor.js';
 import type { Reason } from '../redaction/rule.js';
@@ -60,7 +61,7 @@ const isLabelledBy =
   (redactor, source, value) => {
     for (const key of labels) {
       const name = nameIn(source, key);
-      const reason = name && redactor.namesValue(name);
+      const reason = name && redactor.namesValue(name, value);
       if (reason && !redactor.harmlessUnder(name, [])?.(value)) return reason;
     }
     return undefined;
@@ -118,6 +119,30 @@ const isSecretQuery: SiblingKeyRule = (redactor, _source, query) => {
   return /^key/i.test(query) ? 'credential' : 'signed-url';
 };
 
+const POSTAL_PART = /^(?:line_?1|street|city|locality|country|formatted|post(?:al)?_?code|zip)/i;
+
+/** An address with parts such as `city`, or lines of several words. A host has no spaces. */
+function isPostalAddress(value: unknown): boolean {
+  const line = Array.isArray(value) ? value[0] : value;
+  if (typeof line === 'string') return /^[^:\s]+ +\S/.test(line);
+  return typeof line === 'object' && line !== null && readKeys(line).some((key) => POSTAL_PART.test(key));
+}
+
+/** Most objects with a `name` come here. Members that are named in the code are read fastest, and no keys are listed. */
+function isPerson(source: Readonly<Record<string, unknown>>): boolean {
+  const given = source.given_name ?? source.givenName ?? source.first_name ?? source.firstName;
+  if (typeof (given ?? source.family_name ?? source.last_name ?? source.lastName ?? source.surname) === 'string')
+    return true;
+  if (source.email === undefined && source.emailAddress === undefined && source.email_address === undefined)
+    return false;
+  return readKeys(source).some((key) => /(?<!mail_?)address|street/i.test(key) && isPostalAddress(source[key]));
+}
+
+const isPersonsName: SiblingKeyRule = (redactor, source, name) =>
+  typeof name === 'string' && attempt(() => isPerson(source as Record<string, unknown>))
+    ? redactor.namesValue('given_name')
+    : undefined;
+
 /** Keys that say nothing alone, with the rules by which the keys beside them can make them secret. */
 const SIBLING_KEY_RULES: readonly (readonly [keys: string, rule: SiblingKeyRule])[] = [
   ['value Value oldValue newValue old_value new_value', isLabelledBy(LABELS)],
@@ -126,6 +151,7 @@ const SIBLING_KEY_RULES: readonly (readonly [keys: string, rule: SiblingKeyRule]
   ['ParameterValue', isLabelledBy(['ParameterKey', 'ParameterName'])],
   ['value', isListedKey],
   ['key', isApiKey],
+  ['name displayName display_name', isPersonsName],
   ['d p q dp dq qi k', isInWebKey],
   ['data stringData', isInKubernetesSecret],
   ['params parameters bind binds bindings replacements values args arguments', isBoundToSecret],

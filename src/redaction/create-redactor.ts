@@ -106,7 +106,7 @@ function rulesFor(settings: RedactSettings): Rules {
       const reason = pairs.namesNextItem(items, index);
       return reason && marker(reason);
     },
-    namesValue: (name) => pairs.namesValue(name),
+    namesValue: (name, value) => pairs.namesValue(name, value),
     bindsSecret: (text) => bindsSecret(names, text),
     secretArguments: (command, args) => pairs.secretArguments(command, args),
   };

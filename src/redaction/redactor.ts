@@ -17,7 +17,7 @@ export type KeyVerdict = 'scan' | 'hide' | 'hide-scalar' | 'allow';
 /** A test for a value of any type. */
 export type ValueTest = (value: unknown) => boolean;
 
-/** What the serializer asks of redaction. No method but `addSecret` throws, or keeps its argument. */
+/** What the serializer asks of redaction. Only `addSecret` keeps its argument, and only it and a caller's getter throw. */
 export interface Redactor {
   /** Judges a key under its parents' keys, outermost first. The serializer caches the answer for each path. */
   key(key: string, parents: readonly string[]): KeyVerdict;
@@ -52,7 +52,7 @@ export interface Redactor {
   /** The marker for the item after `index`, if the one there names it as a secret: raw headers, argv, `[name, value]`. */
   markerAfter(items: readonly unknown[], index: number): string | undefined;
   /** Why this text, as the `name` in an object such as `{ name: 'DB_PASSWORD', value }`, makes the value a secret. */
-  namesValue(name: string): Reason | undefined;
+  namesValue(name: string, value?: unknown): Reason | undefined;
   /** Why the values bound to the text may be secrets: it is an SQL statement that names a sensitive column. */
   bindsSecret(text: string): Reason | undefined;
   /** The positions of the secrets among the arguments of a program or of a Redis command. */

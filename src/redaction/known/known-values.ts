@@ -4,9 +4,12 @@ import { SHORTEST_SPELLING, SpellingIndex } from './spelling-index.js';
 import { type Spelling, spellingsOf } from './spellings.js';
 
 /** What is added first is kept for good, since that is where the secrets that never rotate are. */
-const FIRST_ADDED = { values: 256, characters: 128 * 1024 };
-/** Of the rest, the newest are kept. Past twice this, the older half is forgotten at once. */
-const LAST_ADDED = { values: 512, characters: 256 * 1024 };
+const FIRST_ADDED = 256;
+/** Of the rest, the newest are kept. Past twice as many, the older half is forgotten at once. */
+const LAST_ADDED = 512;
+
+/** A long value counts as several, which bounds the characters too. */
+const weightOf = (value: string): number => Math.max(1, value.length / 512);
 
 /** Throws unless this can be a known value, and gives it without the spaces around it. No message shows the value. */
 export function checkedSecret(value: unknown, name: string): string {
@@ -21,30 +24,16 @@ export function checkedSecret(value: unknown, name: string): string {
   );
 }
 
-/** Values, with the count of their characters. */
-class Generation {
-  readonly values = new Set<string>();
-  private characters = 0;
-
-  /** Adds a value unless the generation is full; tells which. */
-  add(value: string, most: typeof FIRST_ADDED): boolean {
-    if (this.values.has(value)) return true;
-    if (this.values.size >= most.values || this.characters >= most.characters) return false;
-    this.values.add(value);
-    this.characters += value.length;
-    return true;
-  }
-}
-
 /** The secrets that a process knows by value. Memory is bounded however many are added. */
 export class KnownValues {
   /** Changes whenever text may be redacted differently than before. */
   version = 0;
   /** The length of the longest spelling. */
   longest = 0;
-  private readonly first = new Generation();
-  private older = new Generation();
-  private newer = new Generation();
+  private readonly first = new Set<string>();
+  /** The rest of those that were added, oldest first. */
+  private readonly later = new Set<string>();
+  private weight = 0;
   private index: SpellingIndex | undefined;
 
   /** Those that are `given` as an option, or `learned` from the environment, are all kept. */
@@ -57,15 +46,19 @@ export class KnownValues {
 
   /** Adding a value again makes it the newest. */
   add(value: string): void {
-    const { first, older, newer } = this;
-    if (first.values.has(value) || newer.values.has(value)) return;
-    const isRotated = !first.add(value, FIRST_ADDED) && !newer.add(value, LAST_ADDED);
-    if (isRotated) {
-      this.older = newer;
-      this.newer = new Generation();
-      this.newer.add(value, LAST_ADDED);
-    } else if (older.values.has(value)) return;
+    const { first, later } = this;
+    if (first.has(value)) return;
+    const isKnown = later.delete(value);
+    (this.weight < FIRST_ADDED ? first : later).add(value);
+    if (isKnown) return;
     this.version++;
+    this.weight += weightOf(value);
+    const isRotated = this.weight > FIRST_ADDED + 2 * LAST_ADDED;
+    for (const oldest of isRotated ? later : []) {
+      if (oldest === value || this.weight - weightOf(oldest) < FIRST_ADDED + LAST_ADDED) break;
+      later.delete(oldest);
+      this.weight -= weightOf(oldest);
+    }
     const spellings = spellingsToFind([value], 'values');
     const { index } = this;
     if (isRotated || !index || spellings.some(({ text }) => text.length < index.tail)) this.rebuild();
@@ -78,7 +71,7 @@ export class KnownValues {
   }
 
   private rebuild(): void {
-    const added = [this.first, this.older, this.newer].flatMap(({ values }) => [...values]);
+    const added = [...this.first, ...this.later];
     const spellings = spellingsToFind([...this.given, ...added], 'values').concat(
       spellingsToFind(this.learned, 'environment'),
     );

@@ -7,6 +7,9 @@ import { unlessStandIn } from '../values/plausibility.js';
 
 const STATEMENT =
   /\b(?:(?:insert|replace|merge|upsert)(?:\s+\w+){0,2}\s+into\s|update\s+(?:\S{1,128}\s+){1,3}set\s|delete\s+from\s|select\s(?=[^;]{0,128}?(?:\sfrom\s|[?$@:(,"`]))|call\s+[\w.]{1,128}\(|exec(?:ute)?\s+[\w.]{1,128}\s+@|(?:create|alter)\s+(?:user|role)\s)/i;
+/** English starts like a statement too: "Failed to create user session". It has no such place for a value. */
+const PLACE_FOR_VALUE =
+  /\b(?:where|having|join)\s[^;]{0,256}?(?:[=<>]|\s(?:i?like|in|between|is)\s*[(?$:@'%]|[?$]\d|\s\?)|\bset\s+(?:\S{1,128}\s*=|[?(])|\bidentified\s+(?:by|with)\s|\bvalues?\s*\(|\binto\s+\S{1,128}\s*\([^\s,]{1,64},|\)\s*select\s|(?:\b(?:values?|password|select|exec(?:ute)? \S{1,128})\s+|\w\((?:[^()]{0,128}[, ])?)(?:\?|[$:@]\w|%[s(]|')/i;
 const VERB = /(?:select|insert|update|delete|replace|merge|upsert|call|exec|execute|create|alter|with)\s/i;
 const SHORTEST_STATEMENT = 16;
 /** A statement may follow a short label, such as Sequelize's `Executing (default): `. */
@@ -18,17 +21,19 @@ const UNBOUND = /'[^']*'|\bselect\s(?:(?!select\s)[\w\s"`[\].,*])*?\sfrom\s|\bre
 /** A name that is not a schema's or a table's before a dot. */
 const COLUMN = /\b[A-Za-z_]\w*\b(?!["`\]]?\.)/g;
 
-const namesColumn = (names: Names, statement: string): Reason | undefined =>
-  names.reasonAmong(withoutReasons(statement).replace(UNBOUND, ' ').match(COLUMN) ?? []);
+/** The reason of the first sensitive column of the statement that starts in `head`, and may go on to a `tail`. */
+function columnReason(names: Names, head: string, tail = ''): Reason | undefined {
+  const start = head.search(STATEMENT);
+  const parts = [head.slice(start), tail];
+  if (start < 0 || !parts.some((part) => PLACE_FOR_VALUE.test(part))) return undefined;
+  return names.reasonAmong(parts.flatMap((part) => withoutReasons(part).replace(UNBOUND, ' ').match(COLUMN) ?? []));
+}
 
 /** See `Redactor.bindsSecret`. */
 export function bindsSecret(names: Names, text: string): Reason | undefined {
   if (text.length < SHORTEST_STATEMENT || !VERB.test(text.slice(0, LONGEST_LABEL))) return undefined;
-  const head = text.slice(0, LONGEST_STATEMENT);
-  const start = head.search(STATEMENT);
-  if (start < 0) return undefined;
-  const tail = head === text ? '' : text.slice(-LONGEST_STATEMENT);
-  return namesColumn(names, head.slice(start)) ?? namesColumn(names, tail);
+  const tail = text.length > LONGEST_STATEMENT ? text.slice(-LONGEST_STATEMENT) : '';
+  return columnReason(names, text.slice(0, LONGEST_STATEMENT), tail);
 }
 
 /** What drivers and ORMs print between a statement and its values. */
@@ -63,9 +68,7 @@ export function boundValueFinder(names: Names): Finder {
       // Reading back only to the last such trigger keeps the time linear.
       const before = textBefore(text, start, LONGEST_STATEMENT);
       const previous = before.toLowerCase().lastIndexOf(trigger.toLowerCase());
-      const statement = before.slice(previous + 1);
-      const from = statement.search(STATEMENT);
-      const reason = from < 0 ? undefined : namesColumn(names, statement.slice(from));
+      const reason = columnReason(names, before.slice(previous + 1));
       if (!reason || matchesAt(/\[REDACTED\](?![^\s"',}\]])|\[\]/y, text, at)) return undefined;
       const values = unlessStandIn(text, valuesAt(text, at));
       return values && { ...values, reason };

@@ -2,6 +2,8 @@ import { readKeys } from '../../internal/safe-read.js';
 import type { ValueTest } from '../redactor.js';
 import { isProseWord, isReference, isStandIn, readsAsWords } from '../values/plausibility.js';
 import type { NameKind } from './name-kind.js';
+import { spell } from './spelling.js';
+import { isComplaintWord, isFlagWord, isMessageWord } from './vocabulary.js';
 
 const matching =
   (pattern: RegExp): ValueTest =>
@@ -13,6 +15,36 @@ const isCount: ValueTest = (value) => typeof value === 'number' && Math.abs(valu
 const isComplaint = matching(/^(?:invalid|must|is|not)(?: [a-z]{1,12}){1,8}$/i);
 const isWord: ValueTest = (value) => (typeof value === 'string' && isProseWord(value)) || isComplaint(value);
 
+const FLAG = /^(?:[01yn]|yes|no|on|off|true|false|enabled|disabled)$/i;
+const SETTING = /^(?:yes|no|on|off|trace|debug|info|warn|warning|error|fatal|silent|verbose)$/i;
+/** Words and small numbers. */
+const isSentence = matching(
+  /^(?:(?:["'`(]?[A-Za-z][A-Za-z_'./-]*["`]?|[<>=]{0,2}\d\d?|\d{3}(?= char))(?:\(s\))?[,.:!)]{0,2}(?: |$)){2,}$/,
+);
+
+/** "First name is required". It may hold no word but those of such messages, so no passphrase or name can be in it. */
+function isMessageAbout(field: readonly string[], value: string): boolean {
+  if (!value.includes(' ') || !isSentence(value)) return false;
+  const words = spell(value.replaceAll("n't", 'nt').replace(/\d+|^(?:the|your) /gi, '')).words as [string];
+  const isDemand = /^(?:must|should) /i.test(value) || (field.includes(words[0]) && /must|should|not|been/.test(value));
+  const isKnown = (word: string): boolean => isComplaintWord(word) || isMessageWord(word) || isProseWord(word);
+  return (isDemand || words.some(isComplaintWord)) && words.every((word) => isKnown(word) || field.includes(word));
+}
+
+/** The kind, with the values that this very name makes harmless: a message about it, a switch or a logger's level. */
+export function withOwnValues(name: string, kind: NameKind): NameKind {
+  const { words } = spell(name.slice(name.lastIndexOf('.') + 1));
+  const isFlag = words.some(isFlagWord);
+  // People choose a password or a name, which can therefore be any word.
+  const isSetting = /^(?:word|header|cookies)$/.test(kind.shape) || /level|logger|_(?:secret|password)s$/i.test(name);
+  const unless = (value: string): boolean =>
+    kind.unless?.(value) ||
+    (isFlag && FLAG.test(value)) ||
+    (isSetting && SETTING.test(value)) ||
+    isMessageAbout(words, value);
+  return { ...kind, unless };
+}
+
 const isVersionRange = matching(/^(?:[~^]|>= ?)\d+\.[\dx]+(?:\.[\dx]+)?(?:-[a-z]+\.?\d*)?$/);
 /** A template's slot, a mask or a flag. */
 const isPlaceholder = matching(
@@ -23,23 +55,24 @@ const isVersion = matching(
   /^(?:(?:[~^<>=v ]{0,3}\d{1,4}(?:\.[\dx*]{1,4}){1,2}(?:-[a-z\d.]+)?|[~^<>=]{1,2} ?\d{1,3})(?: \|\| | - | |$))+$|^(?:\d{1,2}|\*|latest|next)$|^(?:workspace|catalog|npm|file|link|github):[^\s:]*$/,
 );
 
-const MOST_RECORDS = 1000;
+const isRequirement = matching(
+  /^(?:[a-z]+ )?[a-z-]*(?:password|name|number|address|mail|phone|token|key) (?:must|should|cannot|can only|does not|has been)(?! not be \w+$)(?: [a-z-]+,?| \d\d?)+\.?$/i,
+);
+const isKeyword: ValueTest = (value) =>
+  typeof value === 'string' && /^(?!.*(?:secret|pass))[a-z_.-]{3,40}$/i.test(value) && readsAsWords(value);
+
+const MOST_ITEMS = 1000;
+
+/** Unlike `every`, this visits the holes of a sparse list. */
+const isListOf = (items: readonly unknown[], test: ValueTest): boolean =>
+  items.length <= MOST_ITEMS && items.findIndex((item) => !test(item)) < 0;
 
 /** The test for an object, or a list of them, with a key that matches. The keys in it are then judged one by one. */
-const recordWith =
-  (key: RegExp): ValueTest =>
-  (value) => {
-    if (typeof value !== 'object') return false;
-    const records: unknown[] = Array.isArray(value) ? value : [value];
-    const isRecord = (item: unknown): boolean =>
-      typeof item === 'object' &&
-      item !== null &&
-      readKeys(item)
-        .slice(0, 64)
-        .some((name) => key.test(name));
-    // Unlike `every`, this visits the holes of a sparse list.
-    return records.length <= MOST_RECORDS && records.findIndex((item) => !isRecord(item)) < 0;
-  };
+function recordWith(key: RegExp): ValueTest {
+  const isRecord: ValueTest = (item) =>
+    typeof item === 'object' && item !== null && readKeys(item).some((name, index) => index < 64 && key.test(name));
+  return (value) => (Array.isArray(value) ? isListOf(value, isRecord) : isRecord(value));
+}
 
 /** For the keys whose dotted path matches, the values that are no secret. */
 const EVERYDAY_VALUES: readonly (readonly [path: RegExp, isHarmless: ValueTest])[] = [
@@ -51,21 +84,12 @@ const EVERYDAY_VALUES: readonly (readonly [path: RegExp, isHarmless: ValueTest])
   [/(?:cookie|token|jwt|auth|passport|session|signature)$/, matching(/^\d\d?\.\d\d?\.\d\d?$/)],
   [/dependencies(?:Meta)?\.[^.]+$/i, recordWith(/^(?:version|optional)$/)],
   [/(?:permissions|scopes)\.[^.]+$/i, matching(/^(?:read|write|admin|none)$/)],
-  // Flags and counts.
-  [
-    /(?:^|\.)(?:has|is|use|require|allow|enable|show|force|change|reset)[A-Z_-][^.]*$/,
-    (value) => value === 0 || value === 1 || matching(/^(?:yes|no|on|off)$/i)(value),
-  ],
+  // Among errors, one word is a message too, and a requirement may have any words.
+  [/(?:errors?|violations|messages)\.(?:[^.]+\.)?[^.]+$/i, matching(/^(?:required|invalid|missing|taken|blank)\.?$/i)],
+  [/errors\./i, isRequirement],
   [/(?:^|\.)(?:max|min|num|total)[A-Z_-][^.]*$|(?:secrets|keys|cookies|numbers)$/i, isCount],
   // The `key` that names a thing: `role: { key: 'admin' }`.
-  [
-    /(?:application|app|account|service|user|role|integration|functions)\.key$/i,
-    (value) =>
-      typeof value === 'string' &&
-      /^[A-Za-z_.-]{3,40}$/.test(value) &&
-      !/secret|pass/i.test(value) &&
-      readsAsWords(value),
-  ],
+  [/(?:application|app|account|service|user|role|integration|functions)\.key$/i, isKeyword],
   // A reference to a secret, or a store's record of one.
   [/(?:secrets?|secret_?list|keys?)$/i, recordWith(/^(?:secret_?)?(?:name|arn|ref)$|^(?:fingerprint|label)$/i)],
   [/bank_?accounts?$/i, recordWith(/^id$/)],
@@ -76,7 +100,10 @@ export function everydayValues(path: string, { weak, verdict, shape, unless }: N
   const tests = EVERYDAY_VALUES.filter(([pattern]) => pattern.test(path)).map(([, test]) => test);
   if (weak && verdict === 'hide-scalar') tests.push(isCount, isWord);
   if (shape !== 'password' && shape !== 'phrase') tests.push(isVersionRange);
-  if (unless) tests.push((value) => (typeof value === 'string' || typeof value === 'number') && unless(String(value)));
-  return (value) =>
+  if (unless) tests.push((value) => /^(?:string|number|boolean)$/.test(typeof value) && unless(String(value)));
+  const isHarmless: ValueTest = (value) =>
     (typeof value === 'string' && (isPlaceholder(value) || isReference(value))) || tests.some((test) => test(value));
+  // A field may have several messages.
+  const isMessage: ValueTest = (item) => typeof item === 'string' && isHarmless(item);
+  return (value) => isHarmless(value) || (Array.isArray(value) && value.length > 0 && isListOf(value, isMessage));
 }

@@ -4,7 +4,7 @@ import type { Reason } from '../rule.js';
 import { wordsIn } from '../text/reading.js';
 import { isProseWord, looksRandom } from '../values/plausibility.js';
 import { isSecretParameter } from '../values/queries.js';
-import { everydayValues } from './everyday-values.js';
+import { everydayValues, withOwnValues } from './everyday-values.js';
 import { isCredential, type NameKind, type NameRow } from './name-kind.js';
 import { isIdQualifier, isKeyMaterial, NAME_TABLE, ORDINARY_NAME } from './name-table.js';
 import { type Spelling, spell, wordBefore } from './spelling.js';
@@ -14,14 +14,9 @@ const ALLOWED: NameKind = { rule: 'keys', verdict: 'allow', shape: 'word' };
 const USERS_KEY: NameKind = { rule: 'keys', verdict: 'hide', shape: 'password' };
 const LIKELY_CREDENTIAL: NameKind = { rule: 'credential', verdict: 'hide-scalar', shape: 'word' };
 /** `max_token` and `num_passwords` hold numbers, but a user or a product may be called Max. */
-const COUNT: NameRow = {
-  rule: 'credential',
-  verdict: 'scan',
-  shape: 'word',
-  terms: '',
-  onlyIf: (value) =>
-    value.length >= 6 && !/^[\d.,_-]+[a-z]{0,2}$|^(?:unlimited|infinity|default)$/i.test(value) && !isProseWord(value),
-};
+const isNoCount = (value: string): boolean =>
+  value.length >= 6 && !/^[\d.,_-]+[a-z]{0,2}$|^(?:unlimited|infinity|default)$/i.test(value) && !isProseWord(value);
+const COUNT: NameRow = { rule: 'credential', verdict: 'scan', shape: 'word', terms: '', onlyIf: isNoCount };
 
 /** Standard keys that end like a sensitive name, or like one that a user may add. Only their full name hides them. */
 const STANDARD_KEY =
@@ -109,20 +104,18 @@ export class Names {
   kindOf(name: string): NameKind | undefined {
     let kind = this.cache.get(name);
     if (kind === undefined) {
-      kind = this.judge(name) ?? null;
-      if (this.cache.size >= MOST_CACHED_NAMES) this.cache.clear();
       // A copy, since a slice would keep the whole text that it came from alive.
-      this.cache.set(name.split('').join(''), kind);
+      const copy = name.split('').join('');
+      kind = this.judge(copy) ?? null;
+      if (kind !== null && kind.rule !== 'keys') kind = withOwnValues(copy, kind);
+      if (this.cache.size >= MOST_CACHED_NAMES) this.cache.clear();
+      this.cache.set(copy, kind);
     }
     return kind ?? undefined;
   }
 
-  /** Whether these letters are a term and nothing more, as in a list of field names. */
-  isTerm(letters: string): boolean {
-    return this.rowOf(letters) !== undefined;
-  }
-
-  private rowOf(letters: string): NameRow | undefined {
+  /** The row of the term that these letters spell, with nothing before or after it. */
+  rowOf(letters: string): NameRow | undefined {
     this.terms ??= new Map(
       this.table.flatMap((row) => wordsIn(row.terms.replaceAll('_', '')).map((term) => [term, row])),
     );
@@ -161,16 +154,19 @@ export class Names {
   private rowFor(spelling: Spelling): NameRow | undefined {
     let { letters } = spelling;
     let credentialsOnly = false;
+    let doubtful: NameRow | undefined;
     for (let endings = 0; endings <= MOST_ENDINGS; endings++) {
       const row = this.rowEnding(spelling, letters) ?? this.pluralRow(spelling, letters);
-      if (row !== undefined) return !credentialsOnly || isCredential(row) ? row : undefined;
+      // `salt` is secret only with some values, but `password_salt` always.
+      if (endings === 0 && row?.onlyIf && VARIANT_ENDING.test(letters)) doubtful = row;
+      else if (row !== undefined) return !credentialsOnly || isCredential(row) ? row : doubtful;
       const form = FORM_ENDING.exec(letters);
       const ending = form ?? VARIANT_ENDING.exec(letters);
       if (ending === null) break;
       credentialsOnly ||= form === null;
       letters = letters.slice(0, ending.index);
     }
-    return undefined;
+    return doubtful;
   }
 
   /** `passwords` are secret, but `tokens` and `sessions` are mostly counts. */

@@ -2,7 +2,7 @@ import { bindsSecret } from '../messages/sql.js';
 import type { Reason } from '../rule.js';
 import { holdsCommandSecret } from '../text/commands.js';
 import { isProseWord, looksChosen } from '../values/plausibility.js';
-import { isCredential } from './name-kind.js';
+import { isCredential, type NameKind } from './name-kind.js';
 import type { Names } from './names.js';
 import { redisSecrets } from './redis-commands.js';
 import { spell } from './spelling.js';
@@ -20,24 +20,35 @@ const MOST_ARGUMENTS = 256;
  */
 export function isListedValue(names: Names, name: string, value: string, isAligned: boolean): boolean {
   const kind = names.kindOf(name);
-  if (kind === undefined || kind.verdict === 'scan' || kind.verdict === 'allow') return false;
-  if (kind.unless?.(value)) return false;
+  if (kind === undefined || kind.verdict === 'allow' || kind.unless?.(value)) return false;
+  if (kind.verdict === 'scan') return kind.onlyIf?.(value) === true;
   if (name[0] === '-') return !/^--?[A-Za-z][a-z-]*(?:=|$)/.test(value) && !/^--?(?:no|ask)-/.test(name);
-  if (isAnotherName(names, value)) return false;
+  if (isAnotherName(names, value) || isAnotherPath(names, name, kind, value)) return false;
   // A lower-case word may be a field that we do not know.
   if (!/^[a-z][A-Za-z_]{0,31}$|^[a-z]+-[a-z]+$/.test(value)) return isAligned || !kind.weak || looksChosen(value);
   return isCredential(kind) && (isAligned || /^[A-Z][a-z]+$|-/.test(name));
 }
 
 const HEADER_NAME = /^(?:(?:content|accept|cache|if|x|access|sec|user|proxy|set)-[a-z-]+|accept|origin|referer)$/i;
+const PATH = /^([-/]?[A-Za-z_$*]\w{0,31}(?:\[\d*\])?([./:]))[\w.:/*[\]]{1,64}$/;
 
 function isAnotherName(names: Names, value: string): boolean {
   // An action in an AWS policy.
   if (/^[a-z][a-z\d-]{1,32}:(?:[A-Z][a-z]+[A-Za-z]*\*?|\*)$/.test(value)) return true;
   if (!/^[A-Za-z _-]{1,40}$/.test(value) || /^secret$/i.test(value)) return false;
   const { words, letters } = spell(value);
-  if (HEADER_NAME.test(value) || names.isTerm(letters) || isFieldWord(letters) || isProseWord(letters)) return true;
+  if (HEADER_NAME.test(value) || names.rowOf(letters) || isFieldWord(letters) || isProseWord(letters)) return true;
   return isMetadataWord(words.at(-1) ?? '') || words.includes('confirm');
+}
+
+/** `user.id` after `user.email`, or the scope `read:org` after `user:email`. A password may have dots too. */
+function isAnotherPath(names: Names, name: string, kind: NameKind, value: string): boolean {
+  const [, first, separator = ''] = PATH.exec(value) ?? [];
+  if (first === undefined || (separator !== '.' && !name.includes(separator))) return false;
+  const known = value.split(separator).map((step) => isAnotherName(names, step));
+  if (kind.rule === 'email' || kind.rule === 'phone') return true;
+  if (kind.shape === 'proper') return name.includes(separator) || known.includes(true);
+  return name.startsWith(first) || !known.slice(name.includes(separator) ? -1 : 0).includes(false);
 }
 
 /** Judges names that come as values: in lists, and in `{ name, value }` objects. */
@@ -62,7 +73,7 @@ export class Pairs {
         ? this.secretArguments(name, next).length > 0
         : this.readsCommands && typeof next === 'string' && holdsCommandSecret(items, index + 1);
       if (isArgument) return 'command-line';
-      const reason = this.namesValue(name);
+      const reason = this.namesValue(name, next);
       return reason && this.isPair(items, index, name, next) ? reason : undefined;
     } catch {
       // An item's getter threw. The serializer reports that when it reads the item itself.
@@ -77,34 +88,24 @@ export class Pairs {
     const isAligned = index % 2 === 0 && items.length % 2 === 0;
     if (typeof next === 'string') return isListedValue(this.names, name, next, isAligned);
     // `['token', 3]` is as likely a count, but an entry of a map names its value whatever that is.
-    const kind = this.names.kindOf(name);
-    return (
-      typeof next !== 'boolean' && (name[0] === '-' || (isAligned && (kind?.verdict === 'hide' || !isSmall(next))))
-    );
+    const isCount = typeof next === 'number' && next < 1000 && this.names.kindOf(name)?.verdict !== 'hide';
+    return typeof next !== 'boolean' && (name[0] === '-' || (isAligned && !isCount));
   }
 
   /** See `Redactor.namesValue`. */
-  namesValue(name: string): Reason | undefined {
-    const isName = name.length <= LONGEST_NAME && this.mayBeName(name) && NAME.test(name);
-    return isName ? this.names.reasonOf(name) : undefined;
+  namesValue(name: string, value?: unknown): Reason | undefined {
+    if (name.length > LONGEST_NAME || !this.mayBeName(name) || !NAME.test(name)) return undefined;
+    const kind = this.names.kindOf(name);
+    return typeof value === 'string' && kind?.onlyIf?.(value) ? kind.rule : this.names.reasonOf(name);
   }
 
   /** See `Redactor.secretArguments`. */
   secretArguments(command: string, list: readonly unknown[]): number[] {
-    if (!this.readsCommands) return [];
-    try {
-      const args = list.slice(0, MOST_ARGUMENTS);
-      const inRedis = redisSecrets(this.names, command, args);
-      if (inRedis !== undefined) return inRedis;
-      if (!args.some((item) => typeof item === 'string' && item[0] === '-')) return [];
-      const line = [command, ...args.map((item) => (typeof item === 'number' ? String(item) : item))];
-      const isText = (index: number): boolean => typeof line[index + 1] === 'string';
-      return [...args.keys()].filter((index) => isText(index) && holdsCommandSecret(line, index + 1));
-    } catch {
-      // As in `namesNextItem`.
-      return [];
-    }
+    const args = this.readsCommands ? list.slice(0, MOST_ARGUMENTS) : [];
+    const inRedis = redisSecrets(this.names, command, args);
+    if (inRedis !== undefined) return inRedis;
+    if (!args.some((item) => typeof item === 'string' && item[0] === '-')) return [];
+    const line = [command, ...args.map((item) => (typeof item === 'number' ? String(item) : item))];
+    return [...args.keys()].filter((at) => typeof line[at + 1] === 'string' && holdsCommandSecret(line, at + 1));
   }
 }
-
-const isSmall = (value: unknown): boolean => typeof value === 'number' && value < 1000;

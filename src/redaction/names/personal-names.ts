@@ -17,50 +17,40 @@ const TECHNICAL_ADDRESS = /^[\d.]+$|^[A-Z]{1,3}$|^[a-z]+$|^0x|^\S*[.:/]\S*$/;
 const STREET_ADDRESS =
   /^(?:\d{1,5}[A-Za-z]?,? (?:[A-Z\xc0-\xde][a-z\xdf-\u024f]|[NSEW]\.? |rue |avenue |boulevard )|[A-Z\xc0-\xde][a-z\xdf-\u024f][A-Za-z\xc0-\u024f .'-]{2,40},? \d{1,4}[A-Za-z]?(?:,| [A-Z\d]|$))/;
 
-/** The names of personal data. Rows of other words than English ones have the main languages of ECMWF's member states. */
+const CARD_TERMS = 'card_number card_no card_num cc_number cc_num credit_card debit_card cvv cvc security_code';
+const USER_TERMS = 'user user_name user_id login logname enduser_id';
+
+const PERSON = { rule: 'person-name', verdict: 'hide', shape: 'proper' } as const;
+const PERSONAL = { rule: 'personal-data', verdict: 'hide', shape: 'proper' } as const;
+/** A name that has everyday uses too. */
+const WEAK = { verdict: 'hide-scalar', shape: 'word', weak: true } as const;
+
+/** The names of personal data, in English and the main languages of ECMWF's member states. */
 export const PERSONAL_NAMES: readonly NameRow[] = [
-  { rule: 'email', verdict: 'hide-scalar', shape: 'word', weak: true, terms: 'email e_mail mail_address email_addr' },
-  { rule: 'email', verdict: 'hide-scalar', shape: 'word', weak: true, runTogether: true, terms: 'email_address' },
+  { ...WEAK, rule: 'email', terms: 'email e_mail mail_address email_addr' },
+  { ...WEAK, rule: 'email', runTogether: true, terms: 'email_address' },
   {
+    ...WEAK,
     rule: 'phone',
-    verdict: 'hide-scalar',
     shape: 'digits',
-    weak: true,
     terms: `phone telephone cell_phone mobile_phone mobile tel fax msisdn phone_no phone_num
-      ${each('phone telephone mobile fax contact', 'number')}`,
-    except: anyOf('browser is ua'),
-  },
-  {
-    rule: 'phone',
-    verdict: 'hide-scalar',
-    shape: 'digits',
-    weak: true,
-    terms: `telefon telefonnummer telefonnr telefonnumber rufnummer handynummer mobilnummer mobil téléphone telefoon
+      ${each('phone telephone mobile fax contact', 'number')}
+      telefon telefonnummer telefonnr telefonnumber rufnummer handynummer mobilnummer mobil téléphone telefoon
       telefoonnummer teléfono telefono móvil movil cellulare telefone telemóvel telemovel puhelin puhelinnumero
       telefona telefonska_številka telefon_numarası telefon_numarasi telefonu símanúmer simanumer sími τηλέφωνο τηλεφωνο
       телефон`,
+    except: anyOf('browser is ua'),
   },
   {
-    rule: 'person-name',
-    verdict: 'hide',
-    shape: 'proper',
+    ...PERSON,
     terms: `surname forename card_holder contact_person
       ${each('first last given family middle maiden real holder cardholder customer patient person', 'name')}
       ${each('contact recipient addressee beneficiary payer billing shipping guest passenger employee', 'name')}`,
     except: anyOf(THINGS),
   },
+  { ...PERSON, terms: 'full_name legal_name', except: isNamedThing, unless: (value) => QUALIFIED_NAME.test(value) },
   {
-    rule: 'person-name',
-    verdict: 'hide',
-    shape: 'proper',
-    terms: 'full_name legal_name',
-    except: isNamedThing,
-    unless: (value) => QUALIFIED_NAME.test(value),
-  },
-  {
-    rule: 'person-name',
-    verdict: 'hide',
-    shape: 'proper',
+    ...PERSON,
     terms: `vorname nachname familienname prénom prenom de_famille nom_complet voornaam achternaam apellido
       nombre_completo cognome nome_completo sobrenome apelido förnamn fornamn efternamn fornavn efternavn etternavn
       etunimi sukunimi eesnimi perekonnanimi fornafn eftirnafn prezime priimek soyad soyadı soyadi επώνυμο επωνυμο
@@ -68,77 +58,41 @@ export const PERSONAL_NAMES: readonly NameRow[] = [
   },
   {
     // The bare word for "name", which things have too.
-    rule: 'person-name',
+    ...PERSON,
     verdict: 'hide-scalar',
-    shape: 'proper',
     terms: 'nom nombre nome naam namn navn nafn nimi isim όνομα ονομα',
     except: isNamedThing,
     unless: (value) => TECHNICAL_NAME.test(value),
   },
   {
-    rule: 'personal-data',
-    verdict: 'hide',
-    shape: 'proper',
+    ...PERSONAL,
     terms: `dob birthday birth_date date_of_birth birth_place place_of_birth ssn national_id tax_id passport_no
       ${each('social_security national_insurance passport', 'number')} drivers_license driver_license driving_licence
-      address_line ${each('street home postal billing shipping mailing delivery', 'address')}`,
-  },
-  {
-    rule: 'personal-data',
-    verdict: 'hide',
-    shape: 'proper',
-    terms: `street street_name street_line house_number address1 address2 address3 addr1 addr2 addr_line`,
-    except: anyOf('ip mac server host remote local memory wall'),
-  },
-  {
-    rule: 'personal-data',
-    verdict: 'scan',
-    shape: 'proper',
-    terms: 'address',
-    onlyIf: (value) => STREET_ADDRESS.test(value),
-  },
-  {
-    rule: 'personal-data',
-    verdict: 'hide',
-    shape: 'proper',
-    terms: `geburtsdatum geburtstag naissance geboortedatum nacimiento nascita nascimento födelsedatum fodelsedatum
+      address_line ${each('street home postal billing shipping mailing delivery', 'address')}
+      geburtsdatum geburtstag naissance geboortedatum nacimiento nascita nascimento födelsedatum fodelsedatum
       fødselsdato fodselsdato foedselsdato syntymäaika syntymaaika sünniaeg sunniaeg sünnikuupäev fæðingardagur rođenja
       rodjenja rodenja rojstva doğum_tarihi dogum_tarihi γέννησης γεννησης рођења personnummer henkilötunnus kennitala
       anschrift straße strasse hausnummer straat huisnummer domicilio morada gatuadress postadresse katuosoite ulica
       heimilisfang`,
   },
   {
+    ...PERSONAL,
+    terms: `street street_name street_line house_number address1 address2 address3 addr1 addr2 addr_line`,
+    except: anyOf('ip mac server host remote local memory wall'),
+  },
+  { ...PERSONAL, verdict: 'scan', terms: 'address', onlyIf: (value) => STREET_ADDRESS.test(value) },
+  {
     // The bare word for "address", which machines have too.
-    rule: 'personal-data',
+    ...PERSONAL,
     verdict: 'hide-scalar',
-    shape: 'proper',
     weak: true,
     terms: `adresse adresse_postale adres adress adresa dirección direccion indirizzo endereço endereco osoite aadress
       naslov διεύθυνση διευθυνση адреса`,
     unless: (value) => TECHNICAL_ADDRESS.test(value),
   },
-  { rule: 'personal-data', verdict: 'hide-scalar', shape: 'word', weak: true, terms: 'passport' },
-  {
-    rule: 'card-number',
-    verdict: 'hide',
-    shape: 'digits',
-    weak: true,
-    terms: 'card_number card_no card_num cc_number cc_num credit_card debit_card cvv cvc security_code',
-  },
-  {
-    rule: 'iban',
-    verdict: 'hide',
-    shape: 'proper',
-    weak: true,
-    terms: 'iban bank_account account_number',
-    except: anyOf('aws'),
-  },
-  {
-    rule: 'user-name',
-    verdict: 'hide-scalar',
-    shape: 'proper',
-    terms: 'user user_name user_id login logname enduser_id',
-    except: anyOf('last cpu'),
-  },
-  { rule: 'ip-address', verdict: 'hide-scalar', shape: 'word', weak: true, terms: 'ip ip_address' },
+  { ...WEAK, rule: 'personal-data', terms: 'passport' },
+  { ...WEAK, rule: 'card-number', verdict: 'hide', shape: 'digits', terms: CARD_TERMS },
+  { ...PERSONAL, rule: 'iban', weak: true, terms: 'iban bank_account account_number', except: anyOf('aws') },
+  { ...PERSON, rule: 'user-name', verdict: 'hide-scalar', terms: USER_TERMS, except: anyOf('last cpu') },
+  { ...WEAK, rule: 'ip-address', terms: 'ip ip_address' },
 ];

@@ -10,14 +10,14 @@ export const VARIANT_ENDING =
 /** Words before any term that make the name a count. */
 export const isCountingWord = anyOf('max min num total count n');
 
-/** First words of a name that may well hold a boolean: `hasPassword`. */
+/** Words of a name that may well hold a boolean: `hasPassword`. */
 export const isFlagWord = anyOf(`has have is was use uses using with without require requires required need needs allow
   enable disable show hide include skip send should can must no remember save store check verify valid invalid missing
-  accept force reset change same`);
+  accept force reset change same enabled disabled empty random generate onetime`);
 
 /** Words that name a fact about a secret rather than the secret: `token.type`, `PASSWORD_FILE`. */
 export const isMetadataWord = anyOf(`type kind name names id ids arn ref label count length len size limit max min
-  total usage input output prompt completion budget rate cost index position line column offset start end status state
+  level total usage input output prompt completion budget rate cost index position line column offset start end status state
   result outcome reason error errors decision policy rule rules method mode scheme provider source location origin owner
   issuer iss audience aud subject sub scope scopes role roles permission permissions purpose version format algorithm
   alg encoding prefix fingerprint expiry expires expiration exp iat nbf ttl lifetime age timeout duration interval time
@@ -28,6 +28,17 @@ export const isMetadataWord = anyOf(`type kind name names id ids arn ref label c
 
 /** Field names, which a list of fields holds beside the sensitive ones. */
 export const isFieldWord = anyOf('user username login address title description text key code profile openid');
+
+/** The words of a validator's message that say what is wrong. */
+export const isComplaintWord = anyOf(`required mandatory invalid valid missing incorrect wrong expired empty blank too
+  already least most between exactly contain include match allowed expected enter provide`);
+
+/** The other words of such a message, besides the common ones and the field's name. */
+export const isMessageWord = anyOf(`field value input format more less fewer longer shorter equal contains character
+  characters chars letter letters digit digits numbers symbol symbols special upper lower case uppercase lowercase
+  capital length short long small big weak common strong enough taken exists registered needs cant doesnt dont isnt
+  confirm confirmation same different current old spaces address name date past future first last received nan s email
+  password passwords path exceed greater meet requirements`);
 
 /** Words that go on with a sentence, or name a state or a type, where a value might have stood. */
 export const isCommonWord =

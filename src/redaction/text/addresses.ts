@@ -23,14 +23,16 @@ const MORE_PASSWORD = /@(?:[^\s@/?"'<>,]*|[^\s@/.:?"'<>,]*[/?][^\s@=:"'<>,]*[^\s
 const DATA_SOURCE = /@(?:(?:tcp|unix)\(|[A-Za-z][\w.-]{0,128}:\d{2,5}(?![\w.])|\d{1,3}(?:\.\d{1,3}){3}:\d)/y;
 /** Base64 can start like a port and a path, or end like a folder. */
 const BASE64_PASSWORD = /:\/\/[\w.%-]{0,64}:(?!\d{1,5}\/[a-z]{3,}\/)([A-Za-z\d+/]{20,}={0,2})$/;
+/** A space in the password makes the URL invalid, and so all the more likely to turn up in an error. */
+const SPACED_PASSWORD = /:\/\/[\w.%-]+:(?!\d+\b|\$|port\b)([^\s@/]+(?: [^\s@/]+){1,3})$/;
 
 /** The password before the `@` at `at`, in a URL or a data source name; or a token that stands for the user. */
 const urlCredentials = (text: string, at: number): Span | undefined =>
-  plainCredentials(text, at) ?? base64Password(text, at);
+  plainCredentials(text, at) ?? passwordBefore(text, at, BASE64_PASSWORD, looksRandom);
 
-function base64Password(text: string, at: number): Span | undefined {
-  const password = BASE64_PASSWORD.exec(textBefore(text, at, 192))?.[1];
-  return password && looksRandom(password) ? { start: at - password.length, end: at } : undefined;
+function passwordBefore(text: string, at: number, pattern: RegExp, isSecret = (_: string) => true): Span | undefined {
+  const password = pattern.exec(textBefore(text, at, 192))?.[1];
+  return password && isSecret(password) ? { start: at - password.length, end: at } : undefined;
 }
 
 function plainCredentials(text: string, at: number): Span | undefined {
@@ -38,7 +40,7 @@ function plainCredentials(text: string, at: number): Span | undefined {
   const from = runStart(text, at, at, isUserInfoPart);
   const run = text.slice(from, at);
   if (!run.includes('://'))
-    return (run.includes(':') && dataSourcePassword(text, from, at)) || spacedPassword(text, at);
+    return (run.includes(':') && dataSourcePassword(text, from, at)) || passwordBefore(text, at, SPACED_PASSWORD);
   for (let scheme = run.indexOf('://'); scheme >= 0; scheme = run.indexOf('://', scheme + 3)) {
     const user = spanAt(URL_USER, run, scheme + 3);
     if (user === undefined || matchesAt(PORT, run, user.end)) continue;
@@ -54,14 +56,6 @@ function userInfoSecret(text: string, user: Span, at: number): Span | undefined 
   if (start < 0) return hasToken ? user : undefined;
   const end = repeatEnd(MORE_PASSWORD, text, text.indexOf('@', start));
   return hasToken ? { start: user.start, end } : unlessStandIn(text, { start, end });
-}
-
-const SPACED_PASSWORD = /:\/\/[\w.%-]+:(?!\d+\b|\$|port\b)([^\s@/]+(?: [^\s@/]+){1,3})$/;
-
-/** A space in the password makes the URL invalid, and so all the more likely to turn up in an error. */
-function spacedPassword(text: string, at: number): Span | undefined {
-  const password = SPACED_PASSWORD.exec(textBefore(text, at, 128))?.[1];
-  return password === undefined ? undefined : { start: at - password.length, end: at };
 }
 
 /** `user:password@tcp(host)`, `user:password@host:5432`, and Oracle's `user/password@host`. */
@@ -86,6 +80,10 @@ const REMOTE_COMMAND = /\b(?:ssh|scp|sftp|rsync|ssh-copy-id)(?: -\w+(?: [^\s-]\S
 /** In a URL the part before the `@` is a user, unless a password or the real host follows. */
 const URL_AUTHORITY = /:\/\/[^\s/?#"',]*$/;
 
+/** A PBS job at its server, which names the server twice or follows the kind of a dependency. */
+const JOB_ID =
+  /\d+\.([\w-]{1,63})[\w.-]{0,128}@\1\.|(?<=\b(?:after|before|syncwith)(?:ok|notok|any)?(?:array)?:(?:\d\S{0,256}:)?)\d+[.@]|(?<=\d\[\d{0,8}\]\.)/y;
+
 function emailAddress(text: string, at: number): Span | undefined {
   // Scripts without spaces run straight into an address in another script.
   const isSpaceless = text.charCodeAt(at - 1) >= SPACELESS_SCRIPTS;
@@ -95,7 +93,7 @@ function emailAddress(text: string, at: number): Span | undefined {
   while (start < at && !isAlphanumeric(text.charCodeAt(start)) && text[start] !== '_') start++;
   // A user at a host, as Git and SSH write it.
   const isRemote = text.slice(start, at) === 'git' || matchesAt(/:(?:[/~]|[\w.-]{1,64}(?:\/|\.git\b))/y, text, end);
-  if (start === at || isRemote) return undefined;
+  if (start === at || isRemote || matchesAt(JOB_ID, text, start)) return undefined;
   const before = lineBefore(text, start);
   const isUrlUser = URL_AUTHORITY.test(before) && !matchesAt(/@|:[^\s@/]{1,128}@/y, text, end);
   return isUrlUser || REMOTE_COMMAND.test(before) ? undefined : { start, end };

@@ -17,6 +17,21 @@ const CARD_WORD = /card|\bpan\b|\bcc\b|visa|maestro|unionpay/i;
 const ID_LABEL =
   /(?:\b|_)(?:id|ID|ts|ns|seq|offset|size|bytes|inode|timestamp)["']?[ :=#]{1,3}["']?$|[a-z]I[dD]["']?[ :=]{1,3}["']?$/;
 
+/** One more group before or after those of a card, unless it is a year or an expiry date. */
+const ROW_BEFORE = /(?<=(?<![\w:./#=-])(?!19|20[0-4])\d{4} |(?<![\w:./-])\d{4} \d{4} )/y;
+const ROW_AFTER = / (?!20[0-4]\d(?! \d{4})|(?:0[1-9]|1[0-2])[1-4]\d)\d{4}(?![\w:/-]|\.\d)/y;
+/** Four more groups and no fifth, which differ as a card's do and a series' values do not. */
+const NEXT_CARD = /(?! (\d)\d{3}(?: \1\d{3}){3})(?: \d{4}){4}(?! ?\d)/y;
+
+/** Whether the groups are a part of a longer row of numbers. One in ten of any such parts passes the Luhn check. */
+function isInRow(text: string, start: number, end: number): boolean {
+  if (text[start + 4] !== ' ') return false;
+  const next = text.slice(end, Math.max(end, matchEnd(NEXT_CARD, text, end))).replaceAll(' ', '');
+  return (
+    matchesAt(ROW_BEFORE, text, start) || (matchesAt(ROW_AFTER, text, end) && !(ISSUED.test(next) && passesLuhn(next)))
+  );
+}
+
 function cardNumber(text: string, start: number): Span | undefined {
   if (!isWordStart(text, start) || !matchesAt(/(?<!\d[.-])[2-6]/y, text, start)) return undefined;
   for (const layout of CARD_LAYOUTS) {
@@ -24,6 +39,7 @@ function cardNumber(text: string, start: number): Span | undefined {
     const digits = text.slice(start, Math.max(start, end)).replace(/\D/g, '');
     if (end < 0 || !passesLuhn(digits)) continue;
     const before = lineBefore(text, start).slice(-40);
+    if (!CARD_WORD.test(before) && isInRow(text, start, end)) return undefined;
     const isMarked = digits.length < end - start || CARD_WORD.test(before);
     if (isMarked ? ISSUED.test(digits) || ISSUED_LONG.test(digits) : ISSUED.test(digits) && !ID_LABEL.test(before)) {
       return { start, end };

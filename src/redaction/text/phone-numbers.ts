@@ -2,7 +2,7 @@ import type { Span, TextRule } from '../rule.js';
 import { matchesAt } from './reading.js';
 
 /** Groups of digits after a `+` that does not continue a word, a number or an expression. */
-const GROUPS = /(?<![\w+)\]}/.])\+\(?[1-9]\d{0,14}\)?(?:[ ./-]{0,2}\(?\d{1,12}(?:\)(?=[ .-]?\d))?){0,7}/y;
+const GROUPS = /(?<![\w+)\]}/.])\+\(?[1-9]\d{0,14}\)?(?:(?! -\d)[ ./-]{0,2}\(?\d{1,12}(?:\)(?=[ .-]?\d))?){0,7}/y;
 /** Country codes, each with the number of digits that may follow it (ITU-T E.164). */
 const INTERNATIONAL =
   /^(?:1[2-9]\d{9}|7\d{10}|4[39]\d{6,13}|(?:29[89]|352|37[68])\d{6,9}|(?:50|6[789])\d{8,9}|(?:2[07]|3[0-469]|4[014-8]|5[1-8]|6[0-6]|8[1246]|9[0-58])\d{8,11}|(?:2[1-69]|3[578]|42|59|8[58]|9[679])\d{8,11})$/;
@@ -15,8 +15,15 @@ const AFTER_QUANTITY =
 /** An offset and then a date, or an amount with two decimals after its thousands. */
 const OTHER_NUMBER = /\+\d{1,3} (?:19|20)\d\d-\d\d-\d\d|\+\d{1,3}(?: \d{3})+[.,]\d\d\b/y;
 
+/** More groups of one width than any telephone number has, or other numbers of a row before them. */
+const ROW =
+  /\+(?:\d{1,4}(?:(?: \d\d){6}|(?: \d\d?){7}|(?: \d{3}){6}|(?: \d{4}){4})|\d{3}(?: \d{3}){5}|\d{4}(?: \d{4}){3})(?![\w:/-]|\.\d)|(?<=(?<!\S)[+-]\d{1,3}(?:\.\d+)? )\+\d{1,3} |(?<=(?<!\S)\d\d? \d\d? )\+\d\d(?: \d\d){4}/y;
+/** ntpq marks a server with `+`, before its address or a host name that is made of it. */
+const ADDRESS =
+  /\+(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)\.){3}(?:25[0-5]|2[0-4]\d|1?\d?\d)(?![.-]?\d)|\+(?:\d{1,3}-){3}\d{1,3}[.-][a-z]/y;
+
 function phoneNumber(text: string, start: number): Span | undefined {
-  if (matchesAt(AFTER_QUANTITY, text, start) || matchesAt(OTHER_NUMBER, text, start)) return undefined;
+  if ([AFTER_QUANTITY, OTHER_NUMBER, ROW, ADDRESS].some((pattern) => matchesAt(pattern, text, start))) return undefined;
   GROUPS.lastIndex = start;
   const [written = ''] = GROUPS.exec(text) ?? [];
   // A bracket that the number did not open ends it.

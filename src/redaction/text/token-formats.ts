@@ -1,6 +1,6 @@
 import type { TextRule } from '../rule.js';
 import { readsAsWords } from '../values/plausibility.js';
-import { anyOf, isWordStart, matchEnd, runStart, spanAt } from './reading.js';
+import { anyOf, isWordStart, matchEnd, spanAt } from './reading.js';
 
 // Patterns say `x{8}x*` for `x{8,}`, which would take stack for each character.
 
@@ -35,14 +35,9 @@ function after(triggers: string, gap: RegExp, secret: RegExp): TextRule {
   return { name: 'token-prefix', triggers, find: (text, _, end) => spanAt(secret, text, matchEnd(gap, text, end)) };
 }
 
-/** A secret whose mark comes after at most `reach` of its characters, which `part` matches. */
-function marked(triggers: string, reach: number, part: RegExp, pattern: RegExp): TextRule {
-  const isPart = (code: number): boolean => part.test(String.fromCharCode(code));
-  return {
-    name: 'token-prefix',
-    triggers,
-    find: (text, start) => spanAt(pattern, text, runStart(text, start, reach, isPart)),
-  };
+/** A secret whose mark comes after `offset` of its characters. */
+function marked(triggers: string, offset: number, pattern: RegExp): TextRule {
+  return { name: 'token-prefix', triggers, find: (text, start) => spanAt(pattern, text, start - offset) };
 }
 
 /** Tokens that their issuers mark, password hashes, and URLs whose path is the secret. */
@@ -105,31 +100,20 @@ export const TOKEN_FORMAT_RULES: readonly TextRule[] = [
     /[\w+/=-]*/y,
   ),
   // Microsoft Entra's client secrets, and the keys of Azure's services and of Azure DevOps.
-  marked('0q~', 3, /[\w~.-]/, /[\w~.-]{3}\dQ~[\w~.-]{31,34}/y),
-  marked('jqqj00', 52, /[A-Za-z\d]/, /[A-Za-z\d]{52}JQQJ99[A-Za-z\d]{18}[A-Za-z\d]*={0,2}/y),
-  marked(
-    '+ast +aba +amc acdb apim',
-    76,
-    /[A-Za-z\d+/]/,
-    /[A-Za-z\d+/]{76}(?:\+A(?:St|Ba|MC)|ACDb|APIM)[A-Za-z\d+/]{6}==/y,
-  ),
+  marked('0q~', 3, /[\w~.-]{3}\dQ~[\w~.-]{31,34}/y),
+  marked('jqqj00', 52, /[A-Za-z\d]{52}JQQJ99[A-Za-z\d]{18}[A-Za-z\d]*={0,2}/y),
+  marked('+ast +aba +amc acdb apim', 76, /[A-Za-z\d+/]{76}(?:\+A(?:St|Ba|MC)|ACDb|APIM)[A-Za-z\d+/]{6}==/y),
   marked(
     '+asb +aeh +arm azca aiot azeg',
     33,
-    /[A-Za-z\d+/]/,
     /(?<![A-Za-z\d+/])[A-Za-z\d+/]{33}(?:\+A(?:Sb|Eh|Rm)|AzCa|AIoT|AZEG)[A-Za-z\d+/]{6}=/y,
   ),
-  marked(
-    '+acr azse',
-    42,
-    /[A-Za-z\d+/]/,
-    /(?<![A-Za-z\d+/])[A-Za-z\d+/]{42}(?:\+ACR|AzSe)[A-Za-z\d+/]{6}(?![A-Za-z\d+/])/y,
-  ),
-  marked('azfu', 44, /[\w-]/, /[\w-]{44}AzFu[\w-]{6}==/y),
+  marked('+acr azse', 42, /(?<![A-Za-z\d+/])[A-Za-z\d+/]{42}(?:\+ACR|AzSe)[A-Za-z\d+/]{6}(?![A-Za-z\d+/])/y),
+  marked('azfu', 44, /[\w-]{44}AzFu[\w-]{6}==/y),
   // Terraform Cloud, Telegram and Mailchimp.
-  marked('.atlasv0.', 14, /[A-Za-z\d]/, /[A-Za-z\d]{14}\.atlasv1\.[\w=-]{40}[\w=-]*/y),
-  marked('0:aa', 11, /\d/, /(?<!\w)\d{8,12}:AA[\w-]{32,34}(?![\w-])/y),
-  marked('-us0', 32, /[\da-f]/, /(?<!\w)[\da-f]{32}-us\d\d?\b/y),
+  marked('.atlasv0.', 14, /[A-Za-z\d]{14}\.atlasv1\.[\w=-]{40}[\w=-]*/y),
+  ...[7, 8, 9, 10, 11].map((offset) => marked('0:aa', offset, /(?<!\w)\d{8,12}:AA[\w-]{32,34}(?![\w-])/y)),
+  marked('-us0', 32, /(?<!\w)[\da-f]{32}-us\d\d?\b/y),
   // Password hashes: crypt and its modular formats, then Django, Werkzeug, PostgreSQL, LDAP and MySQL.
   token(
     '$0$ $2a$ $2b$ $2x$ $2y$ $y$ $gy$ $p$ $h$ $s$ $apr1$ $sha1$ $md5 $argon2 $scrypt$ $pbkdf2 $bcrypt',

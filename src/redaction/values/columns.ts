@@ -55,6 +55,7 @@ export function columnSecret(text: string, name: Name, at: number): Span | undef
 /** From a column's name to the first literal that it is compared with or set to, in any way but a plain `=`. */
 export const SQL_COMPARISON =
   /["`\]]?\)?(?:::\w{1,16} ?= ?|(?<=\)) ?= ?(?=')| (?:not )?(?:in ?\(\s{0,40}|i?like |between |is (?:not )?distinct from )| ?(?:<>|!=|<=>) ?(?=[NEX]?')|(?: ?= ?(?=[a-z_])| (?:not )?in ?\()(?:(?:crypt|md5|sha\d{0,3}|digest|encode|decode|unhex|lower|upper|trim|cast|convert|coalesce|any|array|pgp_sym_encrypt|aes_encrypt) ?[([]|_binary ?|x(?=')){1,3})(?=[NEX]?'|\d{4})/iy;
+const IN_CONDITION = /\b(?:where|and|or) \S*$/i;
 const NEXT_LITERAL = /\s{0,40},\s{0,40}(?=[NE]?'|\d)| AND (?=[NE]?'|\d)/y;
 
 /** The literal at `at`. Of a list, all from the first literal to the last goes. */
@@ -64,11 +65,8 @@ export function comparedSecret(text: string, name: Name, at: number): Finding | 
   const first = literalAt(at);
   const gap = text.slice(name.end, at);
   // In a sentence, "like" and "in" come before numbers and quotes too.
-  if (
-    first === undefined ||
-    (/^ (?:like|between) $/.test(gap) && !/\b(?:where|and|or) \S*$/i.test(textBefore(text, name.start, 80)))
-  )
-    return undefined;
+  const isSentence = /^ (?:like|between) $/.test(gap) && !IN_CONDITION.test(textBefore(text, name.start, 80));
+  if (first === undefined || isSentence) return undefined;
   let { end } = first;
   if (/\bin ?\(|array|between/i.test(gap)) {
     const nextAt = (): number => matchEnd(NEXT_LITERAL, text, text[end] === "'" ? end + 1 : end);

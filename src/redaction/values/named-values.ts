@@ -76,10 +76,12 @@ function valueHead(text: string, { kind }: Name, at: number): string {
   return text.slice(start, matchEnd(head, text, start)).replace(/[.']$/, '');
 }
 
+const quotedHead = (text: string, at: number): string => /^(["'])(.*?)\1/.exec(text.slice(at, at + 130))?.[2] ?? '';
+
 /** Whether a name that is secret only in some places, or only with some values, is so here. */
 function fitsPlace(text: string, name: Name, at: number): boolean {
   const { onlyIn, onlyIf } = name.kind;
-  if (onlyIf?.(valueHead(text, name, at))) return true;
+  if (onlyIf && (onlyIf(valueHead(text, name, at)) || onlyIf(quotedHead(text, at)))) return true;
   if (onlyIn === undefined) return onlyIf === undefined;
   if (isInQuery(text, name) || isInParsedQuery(text, name)) {
     return isSecretParameter(text.slice(name.start, name.end), valueHead(text, name, at));

@@ -6,7 +6,7 @@ import type { Span } from '../rule.js';
 const OUR_MARK = /^(?:\[REDACTED\]|\[[A-Z]{0,8})?(?:\[truncated\])?$/;
 /** A mask, a variable, a template's slot, an inspected stand-in, a literal for nothing, or a version range. */
 const STAND_IN =
-  /^(?:[*\u2022.\u2026?\s-]+|(?:\$\{[\w.()]+\}:?){1,2}|\$\{?\{[^{}]*\}\}|\{\{[^{}]*\}\}|\$(?:[A-Z_]+|\d)|%[sdjo](?::%s)?|%[A-Z_]+%|\{(?:\d?|\w*(?:password|token|secret|key))\}|<[A-Za-z _-]+>|\[(?:Object|Array|Getter|Circular|Function|FILTERED|[Rr]edacted|[Hh]idden)?\]|null|undefined|NaN|[Nn]one|nil|yes|no|on|off|include|omit|same-origin|[Tt]rue|[Ff]alse|(?:(?:[~^<]|>=)\d+(?:\.[\dx]+){0,2}(?: \|\| | |$))+|\d\d?\.\d\d?\.\d\d?)$/;
+  /^(?:[*\u2022.\u2026?\s-]+|(?:\$\{[\w.()]+\}:?){1,2}|\$\{?\{[^{}]*\}\}|\{\{[^{}]*\}\}|\$(?:[A-Z_]+|\d)|%[sdjo](?::%s)?|%[A-Z_]+%|\{(?:\d?|\w*(?:password|token|secret|key))\}|<[A-Za-z _-]+>|\[(?:Object|Array|Getter|Circular|Function|FILTERED|[Rr]edacted|[Hh]idden)?\]|null|\(null\)|undefined|NaN|[Nn]one|nil|yes|no|on|off|include|omit|same-origin|[Tt]rue|[Ff]alse|(?:(?:[~^<]|>=)\d+(?:\.[\dx]+){0,2}(?: \|\| | |$))+|\d\d?\.\d\d?\.\d\d?)$/;
 /** Where a secret is kept is no secret. */
 const FILE_PATH =
   /^(?:\/(?:etc|run|var|home|Users|opt|srv|tmp|mnt|root|usr|app)\/|~\/|\.\.?\/)[\w./-]*$|^[\w./-]+\.(?:pem|crt|p12|pfx|json)$/;
@@ -26,12 +26,8 @@ export function isStandIn(value: string): boolean {
   if (isReference(value)) return true;
   if (value.length > LONGEST_STAND_IN) return false;
   if ((value[0] === '$' || value[0] === ':') && NAMED_VARIABLE.test(value)) return true;
-  return (
-    value === '' ||
-    (value[0] === '[' && OUR_MARK.test(withoutReasons(value))) ||
-    STAND_IN.test(value) ||
-    FILE_PATH.test(value)
-  );
+  if (value[0] === '[' && OUR_MARK.test(withoutReasons(value))) return true;
+  return value === '' || STAND_IN.test(value) || FILE_PATH.test(value);
 }
 
 /** The span, unless what it holds only stands where a secret would. */

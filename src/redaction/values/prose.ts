@@ -1,5 +1,5 @@
 import type { Name } from '../names/name-kind.js';
-import { lineBefore, matchesAt } from '../text/reading.js';
+import { lineBefore, matchEnd, matchesAt } from '../text/reading.js';
 import { isPlainWord, isProseWord } from './plausibility.js';
 
 /** The start of a sentence whose colon brings a reason: "Failed to refresh token: ...". */
@@ -10,6 +10,8 @@ const ERROR_NAME =
   /^(?:E(?:NO|ACCES|PERM|CONN|TIME|EXIST|INVAL|ISDIR|PIPE|HOST|NET|AI_|AUTH|OF|RR_)[A-Z_]*:?|\w*(?:Error|Exception):?|[A-Za-z_-]+:)$/;
 const NEXT_WORD = /,? [A-Za-z][a-z]*(?![\w=:])/y;
 
+const restOfClause = (text: string, at: number): string => text.slice(at, matchEnd(/[^,;.\r\n"}]{0,128}/y, text, at));
+
 /** Whether `word`, which follows the name and ends at `end`, goes on with a sentence rather than being a value. */
 export function isProse(text: string, name: Name, word: string, end: number): boolean {
   const { shape, weak } = name.kind;
@@ -17,6 +19,7 @@ export function isProse(text: string, name: Name, word: string, end: number): bo
   if (word.length < 4 && !/[\w\x80-\uffff]/.test(word)) return true;
   // Mongoose's messages: "password: Path `password` is required".
   if (word === 'Path' && text.startsWith(' `', end)) return true;
+  if (text[end] === ' ' && name.kind.unless?.(word + restOfClause(text, end))) return true;
   if (/secret/i.test(word)) return false;
   const goesOn = matchesAt(NEXT_WORD, text, end);
   const isStatusCode = /^[1-5]\d\d$/.test(word) && shape !== 'proper' && shape !== 'digits';
@@ -25,13 +28,8 @@ export function isProse(text: string, name: Name, word: string, end: number): bo
   if (!isPlainWord(word)) return needsMoreThanWords && /^[a-z]*(?:[A-Z][a-z]{2,16})+$/.test(word);
   if (needsMoreThanWords) return true;
   if (!goesOn) return false;
-  if (
-    weak ||
-    shape === 'header' ||
-    shape === 'cookies' ||
-    /[a-z]{3}(?:ed|ing)$|^(?:password|token|authentication)$/i.test(word)
-  )
-    return true;
+  if (weak || shape === 'header' || shape === 'cookies') return true;
+  if (/[a-z]{3}(?:ed|ing)$|^(?:password|token|authentication)$/i.test(word)) return true;
   if (matchesAt(/ (?:the|an?|that) /y, text, end)) return true;
   const before = lineBefore(text, name.start);
   if (FAILED_ACTION.test(before)) return true;

@@ -54,16 +54,21 @@ export const SYNTAXES: readonly Syntax[] = [
 /** The commonest value, which can be no word or stand-in, and ends plainly. It skips the tests for every other form. */
 const PLAIN_TOKEN = /(?=\w{10}|[A-Za-z]{1,9}\d\w)[\w%~+/-]+(?=&\w+=|$)/y;
 
+/** A logger's level in a filter of several, or after a module's path: `app::password=info`, `auth=info,warn`. */
+const LEVEL_IN_FILTER =
+  /(?:(?<=(?:::|(?:log|level|filter)s?[=.]["']?|\b(?:trace|debug|info|warn|error),)[\w.:=,-]{1,128})|(?=\w+,(?:[\w:-]{1,64}=)?(?:trace|debug|info|warn|error|off)\b))(?:trace|debug|info|warn|error)(?=,[a-z][\w:-]{0,64}(?:[=,\s"']|$)|[\s"';]|$)/iy;
+
 function assigned(text: string, name: Name, at: number): Span | undefined {
   const token = name.kind.shape === 'word' && !name.kind.weak ? spanAt(PLAIN_TOKEN, text, at) : undefined;
   if (token !== undefined && !name.kind.unless?.(text.slice(at, token.end))) return token;
+  if (name.kind.rule !== 'keys' && matchesAt(LEVEL_IN_FILTER, text, at)) return undefined;
   const isFolder = text[at] === '/' && text.slice(name.start, name.end) === 'PWD' && text[name.start - 1] !== ';';
   return isFolder ? undefined : valueSpan(text, name, at, 'certain');
 }
 
-/** A Debian package's architecture or an image's tag: `xauth:amd64`, `auth:latest`. */
+/** A Debian package's architecture, an image's tag or ecFlow's action for a zombie: `xauth:amd64`, `auth:latest`. */
 const PACKAGE_SUFFIX =
-  /(?:amd64|arm64|armel|armhf|i386|ppc64el|riscv64|s390x|mips64el|all|any|native|latest|stable|v?\d{1,3}\.\d{1,3}\.\d{1,3})(?=[\s,;)=]|\.{0,3}$|\.[a-z]|["'])/y;
+  /(?<=\bzombie ecf_\w{1,16}:)|(?:amd64|arm64|armel|armhf|i386|ppc64el|riscv64|s390x|mips64el|all|any|native|latest|stable|v?\d{1,3}\.\d{1,3}\.\d{1,3})(?=[\s,;)=]|\.{0,3}$|\.[a-z]|["'])/y;
 
 /** Whether a type or a declared variable of GraphQL is at `at`: `($password: String!)`, `(password: $pw)`. */
 function isGraphql(text: string, name: Name, at: number): boolean {
@@ -172,6 +177,10 @@ function optionValue(text: string, name: Name, at: number): Span | undefined {
   return valueSpan(text, { ...name, kind: { ...name.kind, shape: 'word' } }, at, 'certain');
 }
 
+/** In a Dockerfile or a shell. */
+const SETS_VARIABLE = /\b(?:ENV|setenv|set) $/;
+/** ecFlow's variables are mostly settings, so the name must be clear too. */
+const EDITS_SECRET = /(?:(?:^|["'])\s*edit|(?:add|change) variable) +\w*(?:PASS|PWD|SECRET|TOKEN|API_?KEY|SALT)\w*$/;
 const NETRC = /\b(?:machine\s+\S+|default)\s+(?:(?:login|account|port)\s+\S+\s+){1,3}$|\bmachine\s+\S+\.\S+\s+$/;
 
 function spoken(text: string, name: Name, at: number): Span | undefined {
@@ -180,7 +189,9 @@ function spoken(text: string, name: Name, at: number): Span | undefined {
   if (kind.shape === 'digits') return spokenNumber(text, at, /phone|mobile|fax|tel/i.test(word) ? 7 : 3);
   // Redis's command takes a password.
   const isPassword = /pass|pwd/i.test(word) || word === 'AUTH';
-  if (!(isCredential(kind) || word === 'AUTH') || text[name.start - 1] === '/') return undefined;
+  const isVariable =
+    kind.rule === 'credential' && /^[A-Z][A-Z\d_]/.test(word) && EDITS_SECRET.test(lineBefore(text, name.end));
+  if (!(isCredential(kind) || word === 'AUTH' || isVariable) || text[name.start - 1] === '/') return undefined;
   if (!isPassword && text.slice(name.end, at) === ' to ') return undefined;
   const head = text.slice(at, at + HEAD);
   const isQuoted = /^["'][^\s,;)]/.test(head);
@@ -188,12 +199,14 @@ function spoken(text: string, name: Name, at: number): Span | undefined {
   if (isStandIn(value) || /^(?:[=:]|->)/.test(value)) return undefined;
   const isSetting =
     (word === 'password' && NETRC.test(textBefore(text, name.start, 200))) ||
-    (word.includes('_') && /\b(?:ENV|setenv|set) $/.test(lineBefore(text, name.start))) ||
+    (isVariable && (isQuoted || !isProseWord(value))) ||
+    (word.includes('_') && !isProseWord(value) && SETS_VARIABLE.test(lineBefore(text, name.start))) ||
     (/^(?:requirepass|masterauth)$/.test(word) && !isPlainWord(value));
   if (!isSetting && text.slice(name.end, at).includes('\n')) return undefined;
   const isSecret = isSetting || looksGenerated(value) || (isPassword && (isQuoted || looksChosen(value)));
   if (!isSecret) return undefined;
-  return isQuoted ? quotedSpan(text, at) : { start: at, end: bareEnd(text, at) };
+  const span = (isQuoted && quotedSpan(text, at)) || { start: at, end: bareEnd(text, at) };
+  return isVariable ? secretIn(text, kind, span) : span;
 }
 
 function spokenNumber(text: string, at: number, shortest: number): Span | undefined {
