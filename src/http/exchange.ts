@@ -138,12 +138,13 @@ export abstract class Exchange implements Messages {
     writeAccessRecord(settings, settings.level && this.ask('level', settings.level, summary), summary, this);
   }
 
-  /** The path, without the segments that either route names as secret. */
+  /** The path, without the segments that either route, or else the last mount, names as secret. */
   private loggedPath(ownRoute: string | undefined, chosenRoute: string | undefined): string {
     const { secretSegments } = this.settings;
     if (!secretSegments) return this.path;
-    const path = secretSegments.hide(this.path, ownRoute ?? (this.mount ? `${this.mount.template()}/*` : chosenRoute));
-    return chosenRoute === undefined ? path : secretSegments.hide(path, chosenRoute);
+    const path = secretSegments.hide(this.path, chosenRoute ?? ownRoute);
+    const other = ownRoute === undefined ? this.mount && `${this.mount.template()}/*` : chosenRoute && ownRoute;
+    return other ? secretSegments.hide(path, other) : path;
   }
 
   private logApart(body: string, error: unknown): void {

@@ -135,7 +135,8 @@ export class Mount {
   /** The template that `url` stands for. */
   template(): string {
     const outer = this.outer?.template() ?? '';
-    this.pattern ??= this.findPattern(this.url.slice(this.outer?.url.length));
+    // This runs inside Express's routing, which it must not break.
+    this.pattern ??= attempt(() => this.findPattern(this.url.slice(this.outer?.url.length))) ?? '/*';
     return outer + this.pattern;
   }
 

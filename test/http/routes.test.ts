@@ -217,7 +217,7 @@ describe('a segment that its route names as secret', () => {
 
   test('is hidden in a request without a route, once that route has been seen', async () => {
     const limit = (request, response, next) => ('limited' in request.query ? response.sendStatus(429) : next());
-    const build = onExpress(express, (app) => app.use(limit).get('/:lang/reset/:token', ok));
+    const build = onExpress(express, (app) => app.use('/en', limit).get('/:lang/reset/:token', ok));
     expect(await logged('url.path', build, ['/en/reset/abc', '/en/reset/abc?limited', '/en/other/abc'])).toEqual([
       '/en/reset/[REDACTED]',
       '/en/reset/[REDACTED]',

@@ -126,7 +126,7 @@ function overHttp2(port, name) {
 }
 
 async function listening(server) {
-  onTestFinished(() => void server.close().closeAllConnections?.());
+  onTestFinished(() => void [server.close(), server.closeAllConnections?.()]);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return server.address().port;
 }
