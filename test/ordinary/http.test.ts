@@ -181,7 +181,7 @@ describe('on node:http2', () => {
   const host = (logger, handle) => http2.createServer(plain(logger, handle));
   // The others use what only HTTP/1 has, or make a head that only HTTP/1 allows.
   const programs = Object.entries(NODE_PROGRAMS).filter(
-    ([name]) => !/reason|implicit|twice|trailers|odd|bad|old name|never/.test(name),
+    ([name]) => !/reason|implicit|trailers|odd|bad|old name|never/.test(name),
   );
   test.each(programs)('%s', (name, program) => expectNoDifference(host, program, (port) => overHttp2(port, name)));
 });
