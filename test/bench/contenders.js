@@ -67,11 +67,29 @@ function shapedOptions(pino) {
   };
 }
 
-async function pino(path, buffered, shaped) {
+const SENSITIVE_NAMES = ['password', 'secret', 'token', 'authorization', 'cookie', 'api_key', 'email', 'phone'];
+
+/** pino's own way to hide a few names wherever they are, down to the depth of the payloads. It does not search text. */
+const pathOptions = () => ({
+  redact: SENSITIVE_NAMES.flatMap((name) => [1, 2, 3, 4].map((depth) => '*.'.repeat(depth) + name)),
+});
+
+/** The same names, and the commonest secrets in text, by a few regular expressions over each finished line. */
+function patternOptions() {
+  const patterns = [
+    new RegExp(`(?:${SENSITIVE_NAMES.join('|')})(?:":"|=)[^"&\\s]+`, 'gi'),
+    /[\w.+-]+@[\w-]+(?:\.[\w-]+)+/g,
+    /\bBearer [\w.~+/=-]+|\beyJ[\w-]+\.[\w-]+\.[\w-]+|\bgh[pousr]_\w{36}|:\/\/[^/:@\s"]+:[^/@\s"]+@/g,
+  ];
+  const hide = (found) => found.replace(/^(\w+(?:":"|=))?.*/, '$1[REDACTED]');
+  return { hooks: { streamWrite: (line) => patterns.reduce((text, pattern) => text.replace(pattern, hide), line) } };
+}
+
+async function pino(path, buffered, optionsFor = () => ({})) {
   const { pino } = await import('pino');
   const destination = pino.destination({ dest: path, sync: true, minLength: buffered ? 16_000 : 0 });
   return {
-    log: objectFirst(pino(shaped ? shapedOptions(pino) : {}, destination)),
+    log: objectFirst(pino(optionsFor(pino), destination)),
     close: () => destination.flushSync(),
   };
 }
@@ -132,12 +150,14 @@ function floor(path, buffered) {
 export const CONTENDERS = {
   barograph: { open: (path) => barograph(path, false), redacts: true },
   'barograph, 100 known values': { open: (path) => barograph(path, false, { values: knownValues() }), redacts: true },
-  pino: { open: (path) => pino(path, false, false) },
-  'pino shaped': { open: (path) => pino(path, false, true), redacts: true },
+  pino: { open: (path) => pino(path, false) },
+  'pino shaped': { open: (path) => pino(path, false, shapedOptions), redacts: true },
+  'pino with paths': { open: (path) => pino(path, false, pathOptions), redacts: true },
+  'pino with patterns': { open: (path) => pino(path, false, patternOptions), redacts: true },
   floor: { open: (path) => floor(path, false), fixedLine: true },
   'barograph buffered': { open: (path) => barograph(path, true), redacts: true },
-  'pino buffered': { open: (path) => pino(path, true, false) },
-  'pino shaped buffered': { open: (path) => pino(path, true, true), redacts: true },
+  'pino buffered': { open: (path) => pino(path, true) },
+  'pino shaped buffered': { open: (path) => pino(path, true, shapedOptions), redacts: true },
   'floor buffered': { open: (path) => floor(path, true), fixedLine: true },
   winston: { open: winston },
   logtape: { open: logtape },

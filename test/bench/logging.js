@@ -22,7 +22,7 @@ const { values: options } = parseArgs({
   },
 });
 const SMALL = ['message', 'attributes', 'child', 'nested'];
-const REAL = ['payload', 'non-ASCII', 'log lines', 'headers', 'SQL', 'numbers'];
+const REAL = ['payload', 'non-ASCII', 'log lines', 'headers', 'SQL', 'numbers', 'long fractions'];
 
 /** Each table compares its pairs in its scenarios, and gives the geometric mean over those in `mean`. */
 const TABLES = [
@@ -42,6 +42,15 @@ const TABLES = [
     ],
   },
   { title: 'real values', scenarios: REAL, mean: REAL, pairs: [['barograph', 'pino']] },
+  {
+    title: 'a payload, redacted',
+    scenarios: ['payload'],
+    mean: ['payload'],
+    pairs: [
+      ['barograph', 'pino with paths'],
+      ['barograph', 'pino with patterns'],
+    ],
+  },
   {
     title: 'known values',
     scenarios: [...SMALL, 'payload'],

@@ -66,6 +66,10 @@ export const STATEMENTS = [
     `INSERT INTO observations (station_id, observed_at, temperature, pressure) VALUES (${n}, $1, $2, $3) ON CONFLICT (station_id, observed_at) DO NOTHING`,
 ];
 
+/** Lists of 50 computed values, with all their 15 to 17 digits. */
+export const longFractions = () =>
+  Array.from({ length: 4096 }, (_, n) => Array.from({ length: 50 }, (_, step) => 1000 + 30 * Math.sin(n * 50 + step)));
+
 /** Lists of 50 measurements, with two decimals. */
 export const series = () =>
   Array.from({ length: 4096 }, (_, n) =>

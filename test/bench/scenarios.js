@@ -1,4 +1,4 @@
-import { headers, logLines, payloads, STATEMENTS, series, translations } from './samples.js';
+import { headers, logLines, longFractions, payloads, STATEMENTS, series, translations } from './samples.js';
 
 /** Joined at run time, so that no secret scanner trips on it. */
 export const SECRET = ['hunter', '2', 'x9'].join('-');
@@ -90,6 +90,12 @@ export const SCENARIOS = {
   numbers: {
     share: 0.4,
     samples: series,
+    step: (log, n, samples) => log.info('Series read', { seq: n, pressures: pick(samples, n) }),
+    mark: numbered,
+  },
+  'long fractions': {
+    share: 0.2,
+    samples: longFractions,
     step: (log, n, samples) => log.info('Series read', { seq: n, pressures: pick(samples, n) }),
     mark: numbered,
   },
