@@ -20,6 +20,7 @@ const KINDS = {
     ['company.address.line1', 'owners.address.line2'],
     ['user:email', 'read:org'],
     ['body.password', 'headers.cookie'],
+    ['max_token', 'temperature'],
     ['db.password', '«correct.horse»'],
     ['smtp.pass', '«correct.horse»'],
     ['Authorization', '«user:pass»'],

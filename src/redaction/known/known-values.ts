@@ -8,8 +8,8 @@ const FIRST_ADDED = 256;
 /** Of the rest, the newest are kept. Past twice as many, the older half is forgotten at once. */
 const LAST_ADDED = 512;
 
-/** A long value counts as several, which bounds the characters too. */
-const weightOf = (value: string): number => Math.max(1, value.length / 512);
+/** A long value counts as several, which bounds memory, but never as so many that it alone drives out the rest. */
+const weightOf = (value: string): number => Math.min(Math.max(1, value.length / 512), 64);
 
 /** Throws unless this can be a known value, and gives it without the spaces around it. No message shows the value. */
 export function checkedSecret(value: unknown, name: string): string {

@@ -21,7 +21,7 @@ const MOST_ARGUMENTS = 256;
 export function isListedValue(names: Names, name: string, value: string, isAligned: boolean): boolean {
   const kind = names.kindOf(name);
   if (kind === undefined || kind.verdict === 'allow' || kind.unless?.(value)) return false;
-  if (kind.verdict === 'scan') return kind.onlyIf?.(value) === true;
+  if (kind.verdict === 'scan') return kind.onlyIf?.(value) === true && !/^[a-z_.-]+$/.test(value);
   if (name[0] === '-') return !/^--?[A-Za-z][a-z-]*(?:=|$)/.test(value) && !/^--?(?:no|ask)-/.test(name);
   if (isAnotherName(names, value) || isAnotherPath(names, name, kind, value)) return false;
   // A lower-case word may be a field that we do not know.
