@@ -6,9 +6,10 @@ import { eventNameOf, hrTimeOf, scopeNameOf } from '../mapping.js';
 import { loadResources } from '../peers.js';
 import { watchResponses } from '../sdk-internals.js';
 import type { OtelExporter, OtelRecord } from '../sdk-types.js';
-import { OPEN_OBJECT, textOf } from '../wire/json-scanner.js';
+import { OPEN_OBJECT } from '../wire/json-scanner.js';
 import { LINE_END, type LineParts } from '../wire/line-reader.js';
 import { retryInfoOf } from '../wire/protobuf-reader.js';
+import { textOfToken } from '../wire/token.js';
 import { type Failure, type Outcome, outcomeOfResponse, outcomeOfStatus, textAt, unanswered } from './outcome.js';
 import { type Sender, timedOut, untraced } from './sender.js';
 
@@ -60,7 +61,7 @@ export class ExporterSender implements Sender {
   add({ time, trace, severityNumber, body, resource, json }: LineParts): void {
     const { bytes, at } = json;
     json.expectByte(OPEN_OBJECT);
-    json.at = bytes.length - LINE_END.length;
+    json.at = json.length - LINE_END.end;
     const attributes: LogValues = JSON.parse(bytes.toString('utf8', at, json.at));
     json.expect(LINE_END);
     const name = scopeNameOf({ attributes });
@@ -70,10 +71,10 @@ export class ExporterSender implements Sender {
     this.records.push({
       hrTime,
       hrTimeObserved: hrTime,
-      spanContext: trace && { ...trace, traceId: textOf(trace.traceId), spanId: textOf(trace.spanId) },
+      spanContext: trace && { ...trace, traceId: textOfToken(trace.traceId), spanId: textOfToken(trace.spanId) },
       severityText: severityTextOf(severityNumber),
       severityNumber,
-      body: textOf(body),
+      body: textOfToken(body),
       eventName: eventNameOf({ attributes }),
       resource: this.resource.value,
       instrumentationScope: this.scope,

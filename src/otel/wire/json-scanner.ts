@@ -1,3 +1,5 @@
+import { allocate, hasToken, type Token } from './token.js';
+
 export const QUOTE = 0x22;
 export const COMMA = 0x2c;
 export const COLON = 0x3a;
@@ -16,68 +18,57 @@ const NUMBER = /^-?[\d.]+(?:e[+-]?\d+)?/i;
 /** No double is written with more characters. */
 const LONGEST_NUMBER = 32;
 
-/** Up to this many bytes, a loop compares or copies more quickly than a native call. */
-export const LONGEST_LOOP = 48;
-
 /** What a scanner throws. It is made once, since a stack costs more than reading a line. */
 export const UNEXPECTED = new SyntaxError('The line is not a record in compact JSON');
 
-/** A number in JSON text, or a string without its quotes. */
-export interface Token {
-  readonly bytes: Buffer;
-  readonly start: number;
-  readonly end: number;
-  /** The value of a string that has escapes. Any other is its own UTF-8. */
-  readonly unescaped: string | undefined;
-}
-
-/** The token of a string that needs no escapes. */
-export function tokenOf(text: string): Token {
-  const bytes = Buffer.from(text);
-  return { bytes, start: 0, end: bytes.length, unescaped: undefined };
-}
-
-/** A string token's value. */
-export const textOf = ({ bytes, start, end, unescaped }: Token): string =>
-  unescaped ?? bytes.toString('utf8', start, end);
-
-/** Whether two tokens have the same bytes. */
-export function isSameToken(one: Token, other: Token): boolean {
-  const length = one.end - one.start;
-  if (length !== other.end - other.start) return false;
-  for (let index = 0; index < length; index++) {
-    if (one.bytes[one.start + index] !== other.bytes[other.start + index]) return false;
-  }
-  return true;
+/** Has the top bit set in the first of four bytes that is a quote, a backslash or a control character, if any is. */
+function specialsIn(word: number): number {
+  // This swaps the quote with the space, which is next to the controls.
+  const swapped = word ^ 0x02020202;
+  const backslashes = word ^ 0x5c5c5c5c;
+  return (((swapped - 0x21212121) & ~swapped) | ((backslashes - 0x01010101) & ~backslashes)) & 0x80808080;
 }
 
 /** Reads JSON that has no spaces, straight from its bytes, and throws on all else. It is itself the last token read. */
 export class JsonScanner implements Token {
+  bytes: Buffer;
+  view: DataView;
   start = 0;
   end = 0;
   unescaped: string | undefined = undefined;
-  /** The index of the next byte. */
+  /** The index of the next byte, and that of the end of the text. */
   at = 0;
+  length = 0;
+  private capacity = 0;
 
-  constructor(public bytes: Buffer) {}
+  constructor() {
+    ({ bytes: this.bytes, view: this.view } = allocate(0));
+  }
 
-  /** The last token, to keep while the scanner goes on. */
+  /** Starts on a copy of this text, whose end it marks with bytes that no token has. */
+  load(text: Buffer): void {
+    this.at = 0;
+    this.length = text.length;
+    if (this.length > this.capacity) {
+      ({ bytes: this.bytes, view: this.view, end: this.capacity } = allocate(2 * this.length));
+    }
+    this.bytes.set(text);
+    this.view.setInt32(this.length, 0);
+  }
+
+  /** The last token, which is good until the next `load`. */
   token(): Token {
-    return { bytes: this.bytes, start: this.start, end: this.end, unescaped: this.unescaped };
+    return { bytes: this.bytes, view: this.view, start: this.start, end: this.end, unescaped: this.unescaped };
   }
 
   /** Steps over these bytes, if they come next. */
-  skip(expected: Buffer): boolean {
-    const { bytes, at } = this;
-    const { length } = expected;
-    if (length > LONGEST_LOOP) {
-      if (at + length > bytes.length || expected.compare(bytes, at, at + length) !== 0) return false;
-    } else for (let index = 0; index < length; index++) if (bytes[at + index] !== expected[index]) return false;
-    this.at = at + length;
+  skip(expected: Token): boolean {
+    if (!hasToken(this.view, this.at, expected)) return false;
+    this.at += expected.end - expected.start;
     return true;
   }
 
-  expect(expected: Buffer): void {
+  expect(expected: Token): void {
     if (!this.skip(expected)) throw UNEXPECTED;
   }
 
@@ -104,14 +95,17 @@ export class JsonScanner implements Token {
 
   string(): this {
     this.expectByte(QUOTE);
-    const { bytes, at: start } = this;
+    const { bytes, view, at: start } = this;
     let end = start;
     let hasEscapes = false;
-    for (let byte = bytes[end] as number; byte !== QUOTE; byte = bytes[++end] as number) {
-      if (byte === BACKSLASH) {
-        hasEscapes = true;
-        end++;
-      } else if (!(byte >= 0x20)) throw UNEXPECTED;
+    for (;;) {
+      const specials = specialsIn(view.getInt32(end, true));
+      end += specials === 0 ? 4 : (31 - Math.clz32(specials & -specials)) >> 3;
+      if (specials === 0) continue;
+      if (bytes[end] === QUOTE) break;
+      if (bytes[end] !== BACKSLASH) throw UNEXPECTED;
+      hasEscapes = true;
+      end += 2;
     }
     this.unescaped = hasEscapes ? JSON.parse(bytes.toString('utf8', start - 1, end + 1)) : undefined;
     this.start = start;

@@ -1,5 +1,6 @@
-import { CLOSE_LIST, CLOSE_OBJECT, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE, type Token } from './json-scanner.js';
+import { CLOSE_LIST, CLOSE_OBJECT, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE } from './json-scanner.js';
 import { type Field, MessageWriter } from './message-writer.js';
+import type { Token } from './token.js';
 
 /** Writes OTLP's JSON. Each value is followed by a comma, which a closing bracket replaces. */
 export class JsonWriter extends MessageWriter {
@@ -8,7 +9,7 @@ export class JsonWriter extends MessageWriter {
   }
 
   open(field: Field): number {
-    this.key(field);
+    this.copy(field.key);
     return this.openItem();
   }
 
@@ -22,7 +23,7 @@ export class JsonWriter extends MessageWriter {
   }
 
   openList(field: Field): void {
-    this.key(field);
+    this.copy(field.key);
     this.bytes[this.length++] = OPEN_LIST;
   }
 
@@ -30,10 +31,10 @@ export class JsonWriter extends MessageWriter {
     this.closeWith(CLOSE_LIST);
   }
 
-  string(field: Field, { bytes, start, end }: Token): void {
-    this.key(field);
+  string(field: Field, text: Token): void {
+    this.copy(field.key);
     this.bytes[this.length++] = QUOTE;
-    this.copy(bytes, start, end);
+    this.copy(text);
     this.bytes[this.length++] = QUOTE;
     this.bytes[this.length++] = COMMA;
   }
@@ -47,9 +48,9 @@ export class JsonWriter extends MessageWriter {
     this.literal(field, Number.isSafeInteger(value) ? String(value) : `"${BigInt(value)}"`);
   }
 
-  double(field: Field, _value: number, { bytes, start, end }: Token): void {
-    this.key(field);
-    this.copy(bytes, start, end);
+  double(field: Field, _value: number, text: Token): void {
+    this.copy(field.key);
+    this.copy(text);
     this.bytes[this.length++] = COMMA;
   }
 
@@ -65,12 +66,8 @@ export class JsonWriter extends MessageWriter {
     this.string(field, digits);
   }
 
-  private key({ key }: Field): void {
-    this.copy(key, 0, key.length);
-  }
-
   private literal(field: Field, ascii: string): void {
-    this.key(field);
+    this.copy(field.key);
     for (let index = 0; index < ascii.length; index++) this.bytes[this.length++] = ascii.charCodeAt(index);
     this.bytes[this.length++] = COMMA;
   }

@@ -3,16 +3,16 @@ import { HIGHEST } from '../../library/severity.js';
 import { traceIdsOf } from '../../logging/context/trace-ids.js';
 import type { LogValues } from '../../record/record.js';
 import { isRecordTime } from '../../record/timestamp.js';
-import { isSameToken, JsonScanner, type Token, textOf, tokenOf, UNEXPECTED } from './json-scanner.js';
+import { JsonScanner, UNEXPECTED } from './json-scanner.js';
+import { isSameToken, keptToken, type Token, textOfToken, tokenOf } from './token.js';
 
-const TIMESTAMP = Buffer.from('{"timestamp":');
-const TRACE_ID = Buffer.from(',"traceId":');
-const SPAN_ID = Buffer.from(',"spanId":');
-const SEVERITY_TEXT = Buffer.from(',"severityText":');
-const SEVERITY_NUMBER = Buffer.from(',"severityNumber":');
-const BODY = Buffer.from(',"body":');
-export const LINE_END = Buffer.from('}\n');
-const NOTHING = tokenOf('');
+const TIMESTAMP = tokenOf('{"timestamp":');
+const TRACE_ID = tokenOf(',"traceId":');
+const SPAN_ID = tokenOf(',"spanId":');
+const SEVERITY_TEXT = tokenOf(',"severityText":');
+const SEVERITY_NUMBER = tokenOf(',"severityNumber":');
+const BODY = tokenOf(',"body":');
+export const LINE_END = tokenOf('}\n');
 
 /** A record's parts. Its tokens are good until the next line is read. */
 export interface LineParts {
@@ -45,12 +45,12 @@ function withRenamedKeys(resource: LogValues): LogValues {
  * that is not as the encoder writes it, is parsed and put in that form first.
  */
 export class LineReader {
-  private readonly json = new JsonScanner(NOTHING.bytes);
-  private timestamp = NOTHING;
+  private readonly json = new JsonScanner();
+  private timestamp = tokenOf('');
   private time = Number.NaN;
   private resource: LogValues = {};
   /** All that stands between the body and the attributes in a line with that resource. */
-  private resourceBytes = Buffer.from(',"resource":{},"attributes":');
+  private resourceBytes = tokenOf(',"resource":{},"attributes":');
 
   /** Gives a line's record to `taker`; false if the line is damaged. It must be valid UTF-8. */
   read(line: Buffer, traceFlags: number, taker: PartsTaker): boolean {
@@ -68,12 +68,11 @@ export class LineReader {
 
   private partsOf(line: Buffer, traceFlags: number): LineParts {
     const { json } = this;
-    json.bytes = line;
-    json.at = 0;
+    json.load(line);
     json.expect(TIMESTAMP);
     if (!isSameToken(json.string(), this.timestamp)) {
-      this.timestamp = tokenOf(textOf(json));
-      this.time = Date.parse(textOf(json));
+      this.timestamp = keptToken(json);
+      this.time = Date.parse(textOfToken(json));
     }
     let trace: LineParts['trace'];
     if (json.skip(TRACE_ID)) {
@@ -107,8 +106,8 @@ export class LineReader {
     const { timestamp, severityNumber, body, resource, attributes } = record;
     if (!isObject(resource) || !isObject(attributes)) throw UNEXPECTED;
     const { traceId, spanId } = traceIdsOf(record) ?? {};
-    const resourceBytes = Buffer.from(`,"resource":${jsonText(resource)},"attributes":`);
-    if (!resourceBytes.equals(this.resourceBytes)) {
+    const resourceBytes = tokenOf(`,"resource":${jsonText(resource)},"attributes":`);
+    if (!isSameToken(resourceBytes, this.resourceBytes)) {
       this.resourceBytes = resourceBytes;
       this.resource = withRenamedKeys(resource);
     }

@@ -1,5 +1,5 @@
-import type { Token } from './json-scanner.js';
 import { type Field, MessageWriter } from './message-writer.js';
+import type { Token } from './token.js';
 
 /** The wire types. */
 const VARINT = 0;
@@ -33,7 +33,7 @@ export class ProtobufWriter extends MessageWriter {
       this.bytes[mark - 1] = size;
       return;
     }
-    const shift = Math.floor((31 - Math.clz32(size)) / 7);
+    const shift = ((31 - Math.clz32(size)) / 7) | 0;
     this.bytes.copyWithin(mark + shift, mark, this.length);
     this.length = mark - 1;
     this.varint(size, 0);
@@ -44,10 +44,10 @@ export class ProtobufWriter extends MessageWriter {
 
   closeList(): void {}
 
-  string(field: Field, { bytes, start, end, unescaped }: Token): void {
+  string(field: Field, value: Token): void {
     const mark = this.open(field);
-    if (unescaped === undefined) this.copy(bytes, start, end);
-    else this.length += this.bytes.write(unescaped, mark);
+    if (value.unescaped === undefined) this.copy(value);
+    else this.length += this.bytes.write(value.unescaped, mark);
     this.close(mark);
   }
 
@@ -62,17 +62,20 @@ export class ProtobufWriter extends MessageWriter {
 
   double(field: Field, value: number): void {
     this.tag(field, FIXED_64);
-    this.length = this.bytes.writeDoubleLE(value, this.length);
+    this.view.setFloat64(this.length, value, true);
+    this.length += 8;
   }
 
   fixed32(field: Field, value: number): void {
     this.tag(field, FIXED_32);
-    this.length = this.bytes.writeUInt32LE(value, this.length);
+    this.view.setUint32(this.length, value, true);
+    this.length += 4;
   }
 
   fixed64(field: Field, value: bigint): void {
     this.tag(field, FIXED_64);
-    this.length = this.bytes.writeBigUInt64LE(value, this.length);
+    this.view.setBigUint64(this.length, value, true);
+    this.length += 8;
   }
 
   id(field: Field, { bytes, start, end }: Token): void {

@@ -3,22 +3,12 @@ import { HIGHEST } from '../../library/severity.js';
 import type { LogValues } from '../../record/record.js';
 import { severityTextOf } from '../../record/severity-mapper.js';
 import { DEFAULT_SCOPE, EVENT_NAME_KEY, SCOPE_KEY } from '../mapping.js';
-import {
-  CLOSE_LIST,
-  CLOSE_OBJECT,
-  COLON,
-  isSameToken,
-  JsonScanner,
-  OPEN_LIST,
-  OPEN_OBJECT,
-  type Token,
-  tokenOf,
-  UNEXPECTED,
-} from './json-scanner.js';
+import { CLOSE_LIST, CLOSE_OBJECT, COLON, JsonScanner, OPEN_LIST, OPEN_OBJECT, UNEXPECTED } from './json-scanner.js';
 import { JsonWriter } from './json-writer.js';
 import { LINE_END, type LineParts, type PartsTaker } from './line-reader.js';
 import { type Field, fieldOf, type MessageWriter } from './message-writer.js';
 import { ProtobufWriter } from './protobuf-writer.js';
+import { isSameToken, keptToken, type Token, tokenOf } from './token.js';
 
 // The fields that we write of opentelemetry-proto's `ExportLogsServiceRequest`, by message.
 const RESOURCE_LOGS = fieldOf(1, 'resourceLogs');
@@ -50,7 +40,7 @@ const ARRAY_VALUE = fieldOf(5, 'arrayValue');
 const KVLIST_VALUE = fieldOf(6, 'kvlistValue');
 const VALUES = fieldOf(1, 'values');
 
-const [TRUE, FALSE, NULL] = [Buffer.from('true'), Buffer.from('false'), Buffer.from('null')];
+const [TRUE, FALSE, NULL] = [tokenOf('true'), tokenOf('false'), tokenOf('null')];
 const [SCOPE_KEY_TOKEN, EVENT_NAME_TOKEN] = [tokenOf(SCOPE_KEY), tokenOf(EVENT_NAME_KEY)];
 const DEFAULT_SCOPE_TOKEN = tokenOf(DEFAULT_SCOPE);
 const SEVERITY_TEXTS = Array.from({ length: HIGHEST + 1 }, (_, number) => tokenOf(severityTextOf(number)));
@@ -123,11 +113,12 @@ export class RequestEncoder implements PartsTaker {
 
   private setResource(resource: LogValues): void {
     const { encodedResource: out } = this;
-    const json = new JsonScanner(Buffer.from(jsonText(resource)));
+    const json = new JsonScanner();
+    json.load(Buffer.from(jsonText(resource)));
     this.closeResource();
     this.resource = undefined;
     out.clear();
-    out.reserve(MOST_GROWTH * json.bytes.length + FRAME_BYTES);
+    out.reserve(MOST_GROWTH * json.length + FRAME_BYTES);
     const mark = out.open(RESOURCE);
     this.writeMembers(json, out, RESOURCE_ATTRIBUTES);
     out.close(mark);
@@ -141,7 +132,7 @@ export class RequestEncoder implements PartsTaker {
       request.append(this.encodedResource);
       request.openList(SCOPE_LOGS);
     } else this.closeGroup(this.scopeMark);
-    this.scope = name;
+    this.scope = keptToken(name);
     this.scopeMark = request.openItem(SCOPE_LOGS);
     const mark = request.open(SCOPE);
     request.string(SCOPE_NAME, name);
@@ -165,7 +156,7 @@ export class RequestEncoder implements PartsTaker {
     const { record: out, head } = this;
     const isSameHead = time === head.time && severityNumber === head.severityNumber;
     out.length = isSameHead ? head.length : 0;
-    out.reserve(MOST_GROWTH * json.bytes.length + FRAME_BYTES);
+    out.reserve(MOST_GROWTH * json.length + FRAME_BYTES);
     if (!isSameHead) {
       const nanoseconds = BigInt(Math.min(time, LATEST_TIME)) * 1_000_000n;
       out.fixed64(TIME, nanoseconds);
@@ -179,7 +170,7 @@ export class RequestEncoder implements PartsTaker {
     out.close(mark);
     this.scopeName = this.eventName = undefined;
     this.writeMembers(json, out, ATTRIBUTES);
-    if (!json.skip(LINE_END) || json.at !== json.bytes.length) throw UNEXPECTED;
+    if (!json.skip(LINE_END) || json.at !== json.length) throw UNEXPECTED;
     if (this.eventName) out.string(EVENT_NAME, this.eventName);
     if (trace === undefined) return;
     out.fixed32(FLAGS, trace.traceFlags);
