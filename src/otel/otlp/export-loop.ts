@@ -60,11 +60,13 @@ export class ExportLoop {
     }
     this.progress.taken++;
     this.backlog.push(entry);
+    this.freshBytes += entry.length;
+    const isFull = ++this.freshRecords >= BATCH_RECORDS || this.freshBytes >= BATCH_BYTES;
+    if (this.lingering && !isFull) return;
     // A record logged during an export goes with the next batch. If it started one, that would log another.
     if (this.guard.depth > 0 && !entry.gap) return;
-    this.freshBytes += entry.length;
-    if (++this.freshRecords >= BATCH_RECORDS || this.freshBytes >= BATCH_BYTES) this.sendAll();
-    else this.lingering ??= setTimeout(() => this.sendAll(), LINGER_MS).unref();
+    if (isFull) this.sendAll();
+    else this.lingering = setTimeout(() => this.sendAll(), LINGER_MS).unref();
   }
 
   /** Starts to send all that is queued, unless a back-off is running. */
