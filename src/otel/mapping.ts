@@ -1,6 +1,5 @@
-import type { HrTime, SpanContext } from '@opentelemetry/api';
+import type { HrTime } from '@opentelemetry/api';
 import type { LogRecord } from '../record/record.js';
-import { loadApi } from './peers.js';
 
 /** The attributes that OTLP has fields for, and the scope of a record that names none. */
 export const SCOPE_KEY = 'code.target';
@@ -16,15 +15,6 @@ export const scopeNameOf = (record: Pick<LogRecord, 'attributes'>): string =>
 /** What goes in the `EventName` field, to which OpenTelemetry has moved §4's attribute. */
 export const eventNameOf = (record: Pick<LogRecord, 'attributes'>): string | undefined =>
   textIn(record.attributes[EVENT_NAME_KEY]);
-
-/** A record's ids, if it has valid ones, with these trace flags. */
-export function spanContextOf(
-  { traceId = '', spanId = '' }: Pick<LogRecord, 'traceId' | 'spanId'>,
-  traceFlags: number,
-): SpanContext | undefined {
-  const spanContext = { traceId, spanId, traceFlags };
-  return traceId !== '' && loadApi().isSpanContextValid(spanContext) ? spanContext : undefined;
-}
 
 /** Epoch milliseconds as seconds and nanoseconds. */
 export const hrTimeOf = (time: number): HrTime => [Math.floor(time / 1000), Math.floor(time % 1000) * 1e6];

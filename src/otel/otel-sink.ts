@@ -5,10 +5,11 @@ import type { Level, Sink } from '../delivery/sink.js';
 import { FROM_BAROGRAPH } from '../internal/globals.js';
 import { checkOptions } from '../internal/option-checks.js';
 import { withTimeout } from '../internal/timers.js';
+import { traceIdsOf } from '../logging/context/trace-ids.js';
 import type { LogRecord } from '../record/record.js';
 import { thresholdOf } from '../record/severity-mapper.js';
 import { bridgeState, isBridgeOf, overwrite } from './bridge-state.js';
-import { eventNameOf, hrTimeOf, scopeNameOf, spanContextOf } from './mapping.js';
+import { eventNameOf, hrTimeOf, scopeNameOf } from './mapping.js';
 import { DRAIN_TIMEOUT_MS } from './otlp/batch.js';
 import { loadApi } from './peers.js';
 import type { OtelLoggerProvider, OtelProcessor, OtelRecord } from './sdk-types.js';
@@ -25,7 +26,7 @@ export interface OtelSinkOptions {
 function contextOf(record: LogRecord): Context {
   const { context, trace } = loadApi();
   const active = context.active().setValue(FROM_BAROGRAPH, true);
-  const span = spanContextOf(record, factsOf(record).traceFlags);
+  const span = traceIdsOf({ traceId: record.traceId, spanId: record.spanId, traceFlags: factsOf(record).traceFlags });
   if (span === undefined) return trace.deleteSpan(active);
   return trace.getSpanContext(active)?.spanId === span.spanId ? active : trace.setSpanContext(active, span);
 }

@@ -17,7 +17,9 @@ export function otlpSink(options: OtlpSinkOptions = {}): Sink {
   const { url, headers, exporter, level } = options;
   // Like the other variables, this one yields to the options.
   const isDisabled = readVariable(process.env, 'OTEL_SDK_DISABLED')?.toLowerCase() === 'true';
-  if (isDisabled && !url && !exporter) return withDriver({ level: 'silent', write() {} }, { name: 'otlp' });
+  if (isDisabled && !url && !exporter) {
+    return withDriver({ level: 'silent', write() {}, flush() {}, async close() {} }, { name: 'otlp' });
+  }
   const destination = exporter ?? `otlp ${url} ${JSON.stringify(headers)}`;
   const open = (tracker: LossTracker): OtlpWriter => new OtlpWriter(settings, tracker);
   return textSink({ level }, { name: 'otlp', destination, warnings: settings.warnings, open });
