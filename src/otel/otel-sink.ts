@@ -26,8 +26,9 @@ export interface OtelSinkOptions {
 function contextOf(record: LogRecord): Context {
   const { context, trace } = loadApi();
   const active = context.active().setValue(FROM_BAROGRAPH, true);
-  const span = traceIdsOf({ traceId: record.traceId, spanId: record.spanId, traceFlags: factsOf(record).traceFlags });
-  if (span === undefined) return trace.deleteSpan(active);
+  const ids = traceIdsOf(record);
+  if (ids === undefined) return trace.deleteSpan(active);
+  const span = { ...ids, traceFlags: factsOf(record).traceFlags };
   return trace.getSpanContext(active)?.spanId === span.spanId ? active : trace.setSpanContext(active, span);
 }
 

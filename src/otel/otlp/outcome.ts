@@ -50,10 +50,12 @@ export function textAt(source: unknown, key: string): string {
   return typeof value === 'string' ? value : '';
 }
 
-/** Judges a success by its `ExportLogsServiceResponse`, which may have any shape. In JSON, an int64 is a string. */
+/** Judges a success by its `ExportLogsServiceResponse`, which may have any shape. */
 export function outcomeOfResponse(response: unknown): Acceptance {
   const partial = read(response, 'partialSuccess');
-  const count = read(partial, 'rejectedLogRecords');
+  const int64 = read(partial, 'rejectedLogRecords');
+  // In JSON it is a string, and from older exporters a `Long`.
+  const count = read(int64, 'low') ?? int64;
   const rejected = typeof count === 'number' || typeof count === 'string' ? Math.floor(Number(count)) : 0;
   return { kind: 'accepted', rejected: Math.max(rejected || 0, 0), reason: textAt(partial, 'errorMessage') };
 }
