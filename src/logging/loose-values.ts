@@ -19,7 +19,7 @@ export function withNamedValuesHidden(redactor: Redactor, given: readonly unknow
   if (bodyAt < 0 || bodyAt === given.length - 1) return given;
   const reason = redactor.bindsSecret(given[bodyAt] as string);
   if (reason) return given.map((value, index) => (index > bodyAt && isBound(value) ? redactor.marker(reason) : value));
-  const [opening = '', ...pieces] = parseTemplate(given[bodyAt] as string).texts;
+  const [opening = '', ...pieces] = parseTemplate((given[bodyAt] as string).replaceAll('%%', '')).texts;
   let before = opening;
   return given.map((value, index) => {
     if (index <= bodyAt) return value;

@@ -175,6 +175,24 @@ test.each([
   expect(after({ 'request.id': id })).toBe(`  request.id=${shown}`);
 });
 
+test.each([
+  ['/items/:id', ' (/items/:id)'],
+  ['/items/7', ''],
+])('an access record with the route %s fits in 100 columns', (route, shown) => {
+  const attributes = {
+    'request.id': '3b241101-e2bb-4255-8caf-4136c566a962',
+    'event.name': 'http.request.completed',
+    'http.request.method': 'GET',
+    'url.path': '/items/7',
+    'http.route': route,
+    'http.response.status_code': 200,
+    'http.server.request.duration': 0.012,
+  };
+  const line = pretty({ body: 'Request completed', attributes });
+  expect(line).toBe(`12:20:43.007 INFO  Request completed  GET /items/7 200 12ms${shown} request.id=3b241101`);
+  expect(line.length).toBeLessThan(100);
+});
+
 describe('hide', () => {
   const attributes = {
     res: { status: 200, headers: { etag: 'a' } },

@@ -13,7 +13,7 @@ import { install, recipeFiles, sectionOf, writeFiles } from './recipe-setup.js';
 const folder = mkdtempSync(join(tmpdir(), 'barograph-library-loggers-'));
 const project = join(folder, 'project');
 const BOUND = 'blue-heron';
-let servers;
+let servers = { ports: {}, async stop() {} };
 
 /** Nothing is fetched or reported. Prisma's command would download engines that its JavaScript client does not use. */
 const offline = () => ({
@@ -64,7 +64,7 @@ beforeAll(async () => {
 }, 900_000);
 
 afterAll(async () => {
-  await servers?.stop();
+  await servers.stop();
   rmSync(folder, { recursive: true, force: true });
 });
 

@@ -2,6 +2,7 @@ import {
   METRIC_HTTP_SERVER_REQUEST_DURATION as DURATION,
   ATTR_HTTP_REQUEST_METHOD as METHOD,
   ATTR_URL_PATH as PATH,
+  ATTR_HTTP_ROUTE as ROUTE,
   ATTR_HTTP_RESPONSE_STATUS_CODE as STATUS,
 } from '@opentelemetry/semantic-conventions';
 import type { LogValue, LogValues } from '../../record/record.js';
@@ -30,7 +31,7 @@ function durationText(seconds: number): string {
 }
 
 /** `GET /items/7 200 12ms`, if the attributes describe an HTTP request. Their keys alone would fill a line. */
-export function requestSummaryOf(attributes: LogValues, { levels, value }: Styles): RequestSummary | undefined {
+export function requestSummaryOf(attributes: LogValues, { faint, levels, value }: Styles): RequestSummary | undefined {
   const { [METHOD]: method, [PATH]: path, [STATUS]: status, [DURATION]: seconds, 'event.name': event } = attributes;
   if (typeof method !== 'string' || typeof path !== 'string') return undefined;
   let text = value(`${word(method)} ${word(path)}`);
@@ -42,6 +43,11 @@ export function requestSummaryOf(attributes: LogValues, { levels, value }: Style
   if (typeof seconds === 'number') {
     text += ` ${durationText(seconds)}`;
     keys.push(DURATION);
+  }
+  const route = attributes[ROUTE];
+  if (typeof route === 'string') {
+    if (route !== path) text += ` ${faint(`(${word(route)})`)}`;
+    keys.push(ROUTE);
   }
   // The body of an access record says the same.
   if (typeof event === 'string' && /^http\.request\.(?:completed|failed|aborted)$/.test(event)) keys.push('event.name');
