@@ -251,14 +251,11 @@ export class PinoShape extends EventEmitter {
     return msg === undefined ? [] : [msg];
   }
 
-  /** For a call with no message: its error's, whatever a serializer made of that, or else its `event`. */
+  /** For a call with no message: its error's, even if a serializer left that out, or else its `event`. */
   private impliedMessage(given: object | undefined, fields: Fields): string | undefined {
-    const own = { err: { message: asName(read(read(given, 'err'), 'message')) } };
-    const { err } = withPathsHidden(
-      own,
-      this.settings.hiddenPaths.filter(({ steps }) => steps.length > 1),
-    );
-    const message = asName(err.message);
+    const inner = this.settings.hiddenPaths.filter(({ steps }) => steps.length > 1);
+    const original = { err: { message: read(read(given, 'err'), 'message') } };
+    const message = asName(read(fields.err, 'message')) ?? asName(withPathsHidden(original, inner).err.message);
     if (message !== undefined && fields.message === undefined) return message;
     if (readCall(INFO, [fields])[0] !== NO_MESSAGE) return undefined;
     return asName(fields.error ?? fields.err) ?? asName(fields.event);

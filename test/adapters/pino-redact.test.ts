@@ -79,6 +79,14 @@ test('a censor function gets each value once, with its path', () => {
     expect(said(captured)).toEqual([['Got', { bound: 'bound=1', a: { b: 'a/b=2' } }]]);
 });
 
+test('a message that a serializer or a path hides does not come back as the body', () => {
+  const { logger, records } = capture();
+  const serializers = { err: ({ name }) => ({ type: name, message: 'Scrubbed' }) };
+  for (const options of [{ serializers }, { redact: { paths: ['err.message'], remove: true } }])
+    pinoLogger(logger).child({}, options).error(new TypeError(PLANTED));
+  expect(records.map(({ body }) => body)).toEqual(['Scrubbed', 'TypeError']);
+});
+
 test.each([[{}], ['user.pin'], [[1]], [{ paths: [''] }]])('redact: %j is refused', (redact) => {
   expect(() => pinoLogger(capture().logger).child({}, { redact })).toThrow('redact must be a list of paths');
 });
