@@ -145,8 +145,10 @@ export class ExportLoop {
 
   private async sendBatch(batch: Batch): Promise<void> {
     const [sent, damaged]: [Line[], Line[]] = [[], []];
-    for (const line of batch.lines)
-      (this.reader.read(line.bytes, line.traceFlags, this.sender) ? sent : damaged).push(line);
+    for (const line of batch.lines) {
+      if (this.reader.read(line.bytes, line.traceFlags, this.sender)) sent.push(line);
+      else damaged.push(line);
+    }
     // A receiver that rejects gap records must not be sent one for each that it rejects.
     const isOnlyGaps = sent.length > 0 && sent.every(({ bytes }) => bytes.includes(GAP_EVENT));
     const outcome = sent.length > 0 ? await this.sender.send().catch(unanswered) : undefined;

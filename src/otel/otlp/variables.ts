@@ -1,4 +1,4 @@
-// The `OTEL_EXPORTER_OTLP_*` variables. One that is wrong never throws: an operator's typo must not stop a service.
+// The `OTEL_EXPORTER_OTLP_*` variables. One that is wrong must not stop a service.
 import { codeOf } from '../../internal/error-code.js';
 import { percentDecoded } from '../../internal/percent-decoding.js';
 import { readVariable } from '../../record/resource.js';

@@ -1,4 +1,4 @@
-/** Room after the last byte, so that bytes can be read and written four at a time. That is three times as quick. */
+/** Room after the last byte, so that bytes can be read and written four at a time. */
 const PADDING = 8;
 
 /** Some bytes of a buffer: a number in JSON text, a string without its quotes, or a fixed part of a line. */
