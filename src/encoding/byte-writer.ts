@@ -1,4 +1,5 @@
 import { lengthOf, unitAt } from '../internal/string-access.js';
+import { NUMBER_BYTES, writeDigits, writeNumber } from './numbers.js';
 
 /**
  * JSON that is encoded once and written many times, eight bytes to a number. No eight bytes of our JSON are a NaN, whose
@@ -13,13 +14,6 @@ const USUAL_BYTES = 16 * 1024;
 const MOST_SPARES = 4;
 const WORD_BYTES = 8;
 const SPACES = 0x20202020;
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const ZERO = 0x30;
-/** A short number has at most nine digits before the point and six after it. No shorter text gives the same double. */
-const SHORT_BELOW = 1e9;
-const SCALE = 1e6;
-const NUMBER_BYTES = 32;
 
 /** Several are in use at once: a record's, its context's, a new key's, and those of records logged meanwhile. */
 const spares: ByteWriter[] = [];
@@ -75,35 +69,18 @@ export class ByteWriter {
     this.length = length + count;
   }
 
-  /** A number as JSON; as a string if JSON has no such number. V8's own conversion is slow, so short ones avoid it. */
+  /** A number as JSON; as a string if JSON has no such number. */
   number(number: number): void {
-    const size = Math.abs(number);
-    const whole = size | 0;
-    let fraction = ((size - whole) * SCALE + 0.5) | 0;
-    if (size >= SHORT_BELOW || (whole * SCALE + fraction) / SCALE !== size) {
-      this.ascii(Number.isFinite(number) ? String(number) : `"${number}"`);
-      return;
-    }
     this.reserve(NUMBER_BYTES);
-    if (number < 0) this.bytes[this.length++] = MINUS;
-    let count = 1;
-    for (let power = 10; power <= whole; power *= 10) count++;
-    this.digits(whole, count);
-    if (fraction === 0) return;
-    for (count = 6; fraction % 10 === 0; count--) fraction = (fraction / 10) | 0;
-    this.bytes[this.length++] = POINT;
-    this.digits(fraction, count);
+    const end = writeNumber(this.view, this.length, number);
+    if (end > 0) this.length = end;
+    else this.ascii(Number.isFinite(number) ? String(number) : `"${number}"`);
   }
 
-  /** The last `count` digits of a whole number, into room that has been reserved. */
+  /** A whole number as `count` digits. */
   digits(whole: number, count: number): void {
-    const { bytes, length } = this;
-    for (let at = length + count - 1, rest = whole | 0; at >= length; at--) {
-      const tenth = (rest / 10) | 0;
-      bytes[at] = ZERO + rest - tenth * 10;
-      rest = tenth;
-    }
-    this.length = length + count;
+    this.reserve(count);
+    this.length = writeDigits(this.view, this.length, whole, count);
   }
 
   textOf(start = 0, end = this.length): string {
@@ -123,8 +100,9 @@ export class ByteWriter {
     // The last word must not keep what an earlier record left in the buffer.
     view.setUint32(length, SPACES);
     view.setUint32(length + 4, SPACES);
-    const words: number[] = [];
-    for (let at = 0; at < length; at += WORD_BYTES) words.push(view.getFloat64(at, true));
+    // Never empty, so that V8 stores all fragments' words in the same way.
+    const words = new Array<number>((length >>> 3) + 1);
+    for (let index = 0; index < words.length; index++) words[index] = view.getFloat64(index * WORD_BYTES, true);
     return words;
   }
 

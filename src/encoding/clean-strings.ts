@@ -1,12 +1,16 @@
 import { lengthOf, unitAt } from '../internal/string-access.js';
-import { OTHER, START, type Triggers } from '../redaction/text/triggers.js';
+import { ENDS_TRIGGER, OTHER, START, stateOf, type Triggers } from '../redaction/text/triggers.js';
 import type { ByteWriter } from './byte-writer.js';
 
 const QUOTE = 0x22;
-/** The most that one character takes: `\u001b`. */
-const CHARACTER_BYTES = 6;
-/** JSON's escapes, by character. */
-const ESCAPES: (string | undefined)[] = [];
+const BACKSLASH = 0x5c;
+/** What follows the backslash in the escapes that everyday text needs. */
+const ESCAPES = Uint8Array.from({ length: OTHER }, (_, code) =>
+  '"\\nrt'.charCodeAt('"\\\n\r\t'.indexOf(String.fromCharCode(code))),
+);
+
+/** Where the automaton is, between the steps below. None of them calls the application's code. */
+let state = START;
 
 /**
  * Writes a text as a JSON string in the same pass that searches it for secrets. Gives false if a finder finds anything,
@@ -14,63 +18,66 @@ const ESCAPES: (string | undefined)[] = [];
  */
 export function writeIfClean(out: ByteWriter, triggers: Triggers, text: string): boolean {
   const length = lengthOf(text);
-  out.reserve(length + 2);
+  // No UTF-16 unit that is written here takes more than three bytes.
+  out.reserve(length * 3 + 2);
   out.bytes[out.length++] = QUOTE;
-  let state = START;
-  for (let index = 0; ; ) {
-    // Plain characters that end no trigger. V8 moves its checks out of a loop only if that has no call in it.
-    const { table } = triggers;
-    const { bytes } = out;
-    const offset = out.length - index;
-    for (; index < length; index++) {
-      const code = unitAt(text, index);
-      if (code >= 0x7f) break;
-      const next = table[(state + code) | 0] as number;
-      if (next <= 0) break;
-      state = next;
-      bytes[(offset + index) | 0] = code;
-    }
-    out.length = offset + index;
-    if (index === length) break;
-
-    const code = unitAt(text, index++);
-    out.reserve(length - index + CHARACTER_BYTES + 1);
-    if (code < OTHER) writeAscii(out, code);
-    else if ((code & 0xf800) !== 0xd800) {
-      if (code < 0xa0 || (code | 1) === 0x2029) return false;
-      writeWide(out, code);
-    } else {
-      const point = text.codePointAt(index++ - 1) as number;
-      if (point <= 0xffff) return false;
-      writeWide(out, point);
-      state = triggers.step(state, OTHER);
-      if (triggers.findAt(state, text, index - 1) !== undefined) return false;
-    }
-    state = triggers.step(state, Math.min(code, OTHER));
-    if (triggers.findAt(state, text, index) !== undefined) return false;
-  }
+  state = START;
+  const index = writePlain(out, triggers.table, text, 0, length);
+  if (index < length && !writeRest(out, triggers, text, index, length)) return false;
   out.bytes[out.length++] = QUOTE;
   return true;
 }
 
-function writeAscii(out: ByteWriter, code: number): void {
-  ESCAPES[code] ??= JSON.stringify(String.fromCharCode(code)).slice(1, -1);
-  out.ascii(ESCAPES[code]);
+/** Writes ASCII that needs no escape and ends no trigger. V8 moves its checks out of a loop only if that has no call. */
+function writePlain(out: ByteWriter, table: Int32Array, text: string, from: number, length: number): number {
+  const { bytes } = out;
+  const offset = (out.length - from) | 0;
+  let current = state | 0;
+  let index = from | 0;
+  for (; index < length; index++) {
+    const code = unitAt(text, index);
+    if (code >= 0x7f) break;
+    const next = table[(current + code) | 0] as number;
+    if (next <= 0) break;
+    current = next;
+    bytes[(offset + index) | 0] = code;
+  }
+  state = current;
+  out.length = offset + index;
+  return index;
 }
 
-/** A code point beyond ASCII, in UTF-8. */
-function writeWide(out: ByteWriter, point: number): void {
+function writeRest(out: ByteWriter, triggers: Triggers, text: string, from: number, length: number): boolean {
   const { bytes } = out;
-  let at = out.length;
-  if (point < 0x800) bytes[at++] = 0xc0 | (point >> 6);
-  else {
-    if (point < 0x10000) bytes[at++] = 0xe0 | (point >> 12);
-    else {
-      bytes[at++] = 0xf0 | (point >> 18);
-      bytes[at++] = 0x80 | ((point >> 12) & 0x3f);
+  for (let index = from; index < length; ) {
+    const code = unitAt(text, index++);
+    let at = out.length;
+    if (code < OTHER) {
+      const letter = ESCAPES[code] as number;
+      if (letter !== 0) bytes[at++] = BACKSLASH;
+      else if (code < 0x20) return false;
+      bytes[at++] = letter || code;
+    } else if (code < 0xa0 || (code | 1) === 0x2029) return false;
+    else if (code < 0x800) {
+      bytes[at++] = 0xc0 | (code >> 6);
+      bytes[at++] = 0x80 | (code & 0x3f);
+    } else if ((code & 0xf800) !== 0xd800) {
+      bytes[at++] = 0xe0 | (code >> 12);
+      bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
+      bytes[at++] = 0x80 | (code & 0x3f);
+    } else {
+      // Each half of a surrogate pair writes two of the character's four bytes.
+      const isFirst = code < 0xdc00;
+      const point = text.codePointAt(isFirst ? index - 1 : index - 2) ?? 0;
+      if (point <= 0xffff) return false;
+      bytes[at++] = isFirst ? 0xf0 | (point >> 18) : 0x80 | ((point >> 6) & 0x3f);
+      bytes[at++] = 0x80 | ((isFirst ? point >> 12 : point) & 0x3f);
     }
-    bytes[at++] = 0x80 | ((point >> 6) & 0x3f);
+    out.length = at;
+    const entry = triggers.entry(state, code < OTHER ? code : OTHER);
+    state = stateOf(entry);
+    if (entry < 0 && (-entry & ENDS_TRIGGER) !== 0 && triggers.findAt(state, text, index) !== undefined) return false;
+    if (code < 0x800) index = writePlain(out, triggers.table, text, index, length);
   }
-  bytes[at++] = 0x80 | (point & 0x3f);
-  out.length = at;
+  return true;
 }

@@ -1,4 +1,4 @@
-import { ByteWriter, type Fragment, textIn } from './byte-writer.js';
+import { ByteWriter, type Fragment, fragmentOf, textIn } from './byte-writer.js';
 import { jsonText } from './json-text.js';
 import { isIndexLike } from './keys.js';
 
@@ -19,7 +19,7 @@ export interface EncodedAttributes extends Fragment {
 }
 
 export const NO_ATTRIBUTES: EncodedAttributes = {
-  words: [],
+  words: fragmentOf('').words,
   length: 0,
   bytes: 0,
   // Never out of date. With `Infinity`, V8 would allocate this field apart in every set of attributes.

@@ -26,6 +26,8 @@ export interface Key extends Fragment {
   readonly judge: Judge | undefined;
   /** Whether an error under this key is the record's own. */
   readonly holdsError: boolean;
+  /** Whether its value is usually a stack. */
+  readonly holdsStack: boolean;
   readonly isIndex: boolean;
   /** One bit picked by `name`: sets of keys with no bit in common cannot clash, which saves comparing them. */
   readonly bit: number;
@@ -121,6 +123,7 @@ function describe(
     firstChild: undefined,
     children: undefined,
     marker,
+    holdsStack: name.endsWith('stacktrace'),
     path,
     name,
     holdsError: path.length === 1 && (name === 'error' || name === 'err'),

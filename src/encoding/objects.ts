@@ -81,9 +81,10 @@ const OBJECT_RULES: readonly ObjectRule[] = [
 
 /** Whether an object is written by its own keys or items, with no rule and no `toJSON` to ask. */
 export function isOrdinary(value: object): boolean {
+  // This read comes first: it tells V8 the object's shape, which saves a call to get the prototype.
+  if (typeof (value as Probe).toJSON === 'function') return false;
   const prototype = Object.getPrototypeOf(value);
-  const isPlain = prototype === Object.prototype || prototype === Array.prototype || prototype === null;
-  return isPlain && typeof (value as Probe).toJSON !== 'function';
+  return prototype === Object.prototype || prototype === Array.prototype || prototype === null;
 }
 
 /** Whether an object's prototype is no class's, as after `Object.create(defaults)`. */

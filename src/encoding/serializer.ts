@@ -19,9 +19,6 @@ export const SCALAR_BYTES = 32;
 /** Room that an open array or object holds back for its brackets and the mark of a cut. */
 export const CLOSING_BYTES = 48;
 
-/** A longer string is tried as a stack before it is scanned. */
-const LONGEST_SHORT_STRING = 200;
-
 const QUOTE = 0x22;
 const COMMA = 0x2c;
 const OPENING_BRACKET = 0x5b;
@@ -78,26 +75,15 @@ export class Serializer {
   }
 
   /** A string, redacted. Nearly all are clean and fit, and need only the one pass that writes them. */
-  protected string(text: string): void {
+  protected string(text: string, mayBeStack = false): void {
     const { out, room } = this;
-    const { redactor, stacks, limits } = this.rules;
-    const length = lengthOf(text);
+    const { redactor, limits } = this.rules;
     const start = out.length;
-    if (length <= room && length <= limits.stringBytes) {
-      const isLong = length > LONGEST_SHORT_STRING;
-      let isWritten = isLong && stacks.write(out, text);
-      isWritten ||=
-        !redactor.holdsListed(text) &&
-        writeIfClean(out, redactor.triggers, text) &&
-        out.length - start <= limits.stringBytes;
-      if (!isWritten) out.length = start;
-      if ((isWritten || (!isLong && stacks.write(out, text))) && out.length - start <= room) {
-        this.room = room - (out.length - start);
-        return;
-      }
-    }
-    out.length = start;
-    out.text(this.filtered(text, redactor.text));
+    const most = Math.min(room, limits.stringBytes);
+    const isTried = !mayBeStack && lengthOf(text) <= most && !redactor.holdsListed(text);
+    if (isTried && writeIfClean(out, redactor.triggers, text) && out.length - start <= most) {
+      this.room = room - (out.length - start);
+    } else this.otherString(text, start, most);
   }
 
   protected describe(error: Error): ErrorDescription {
@@ -139,7 +125,7 @@ export class Serializer {
 
   /** Any value. Needs `SCALAR_BYTES` of room, and never throws. */
   private value(value: unknown, key: Key, verdict: KeyVerdict): void {
-    if (typeof value === 'string' && verdict === 'scan') this.string(value);
+    if (typeof value === 'string' && verdict === 'scan') this.string(value, key.holdsStack);
     else if (value === null || value === undefined) this.spend(NULL);
     else if (verdict === 'hide') this.hide(value, key.marker);
     else if (typeof value === 'object') this.object(value, key, verdict);
@@ -147,6 +133,17 @@ export class Serializer {
     else if (verdict === 'hide-scalar') this.hide(value, key.marker);
     else if (typeof value === 'number') this.number(value);
     else this.otherScalar(value);
+  }
+
+  private otherString(text: string, start: number, most: number): void {
+    const { out, rules } = this;
+    out.length = start;
+    if (text.length <= most && rules.stacks.write(out, text) && out.length - start <= this.room) {
+      this.room -= out.length - start;
+      return;
+    }
+    out.length = start;
+    out.text(this.filtered(text, rules.redactor.text));
   }
 
   /** A string that is exempt from the rules, a bigint, a symbol or a function. */
@@ -246,7 +243,7 @@ export class Serializer {
     const start = this.out.length;
     ancestors.push(value);
     try {
-      if (isOrdinary(value)) this.container(value, key, verdict, 0);
+      if (isOrdinary(value)) this.container(value, key, verdict, 0, true);
       else this.special(value, key, verdict);
     } catch (thrown) {
       // What was spent before the throw stays spent, as work; the mark itself always has room.
@@ -289,7 +286,7 @@ export class Serializer {
   }
 
   /** `more` is the number of entries that were left out before the serializer got the container. */
-  private container(source: object, key: Key, verdict: KeyVerdict, more: number): void {
+  private container(source: object, key: Key, verdict: KeyVerdict, more: number, isPlain = false): void {
     if (this.isAtLimit()) {
       this.spend(LEFT_OUT);
       return;
@@ -298,7 +295,7 @@ export class Serializer {
     const start = out.length;
     const isArray = Array.isArray(source);
     this.room -= CLOSING_BYTES;
-    const left = isArray ? this.items(source, key, verdict) + more : this.members(source, key) + more;
+    const left = isArray ? this.items(source, key, verdict) + more : this.members(source, key, isPlain) + more;
     const end = out.length;
     if (left > 0 && isArray) out.ascii(`,"[truncated: ${left} more]"`);
     else if (left > 0) {
@@ -325,8 +322,9 @@ export class Serializer {
       }
       this.out.byte(COMMA);
       if (index > 0) this.room--;
-      if (marker === undefined) this.value(item, key, verdict);
-      else this.hide(item, marker);
+      if (marker !== undefined) this.hide(item, marker);
+      else if (typeof item === 'number' && verdict === 'scan') this.number(item);
+      else this.value(item, key, verdict);
       marker = typeof item === 'string' && verdict !== 'allow' ? redactor.markerAfter(source, index) : undefined;
     }
     return length - index;
@@ -336,12 +334,12 @@ export class Serializer {
    * Writes each member after a comma, and gives the number left out. In a `for...in` loop with this very test for own
    * keys, V8 reads each value without looking its key up.
    */
-  private members(source: object, parent: Key): number {
+  private members(source: object, parent: Key, isPlain: boolean): number {
     const { keys, limits } = this.rules;
-    const names = this.keysOf(source);
-    // The loop lists all keys again, inherited ones too, so it gets a copy where they could be many.
-    const mayBeMany = names.length > limits.items || inheritsData(source);
-    const listed = mayBeMany ? readProperties(source, names.slice(0, limits.items)) : source;
+    // The loop lists all keys, inherited ones too, so it gets a copy where they could be many.
+    const names =
+      this.longKeyLists?.get(source) ?? (!isPlain && inheritsData(source) ? this.keysOf(source) : undefined);
+    const listed = names ? readProperties(source, names.slice(0, limits.items)) : source;
     let altered: Set<string> | undefined;
     let previous: Key | undefined;
     let index = 0;
@@ -354,7 +352,8 @@ export class Serializer {
         altered ??= new Set();
         key = distinct(key, source, altered);
       }
-      if (index === limits.items || this.room < key.length + SCALAR_BYTES) return Math.max(names.length - index, 1);
+      if (index === limits.items || this.room < key.length + SCALAR_BYTES)
+        return Math.max(this.keysOf(source).length - index, 1);
       index++;
       let value: unknown;
       try {
@@ -366,7 +365,7 @@ export class Serializer {
       if (value === undefined) this.room -= key.length;
       else this.member(key, value, source);
     }
-    return Math.max(names.length - limits.items, 0);
+    return names ? Math.max(names.length - limits.items, 0) : 0;
   }
 }
 

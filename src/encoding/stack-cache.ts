@@ -1,5 +1,6 @@
 import type { Redactor } from '../redaction/redactor.js';
 import { type ByteWriter, type Fragment, fragmentOf } from './byte-writer.js';
+import { writeIfClean } from './clean-strings.js';
 import { jsonText } from './json-text.js';
 
 const SLOTS = 256;
@@ -15,15 +16,19 @@ export class StackCache {
 
   constructor(private readonly redactor: Redactor) {}
 
-  /** Writes the text as JSON if it is a stack in ASCII with nothing to redact, and tells whether it was. */
+  /** Writes the text as JSON if it is a stack in ASCII with nothing to redact, and tells whether it was. If not, discard what it wrote. */
   write(out: ByteWriter, text: string): boolean {
     const start = text.indexOf(FIRST_FRAME);
     if (start < 0 || text.length - start > LONGEST_FRAMES) return false;
     const heading = text.slice(0, start);
-    const json = this.redactor.isInert(heading) ? this.framesJson(text.slice(start)) : undefined;
+    const plainEnd = out.length + start + 2;
+    const { redactor } = this;
+    const isPlain =
+      !redactor.holdsListed(heading) && writeIfClean(out, redactor.triggers, heading) && out.length === plainEnd;
+    const json = isPlain ? this.framesJson(text.slice(start)) : undefined;
     if (json === undefined) return false;
-    out.ascii('"');
-    out.ascii(heading);
+    // The frames go in place of the closing quote.
+    out.length--;
     out.fragment(json);
     return true;
   }

@@ -1,7 +1,7 @@
 import { lengthOf, unitAt } from '../../internal/string-access.js';
 import type { Finder, Finding, Span } from '../rule.js';
 import { ESCAPE_TRIGGERS } from './escapes.js';
-import { OTHER, START, Triggers } from './triggers.js';
+import { ENDS_TRIGGER, OTHER, START, stateOf, Triggers } from './triggers.js';
 
 /** What one pass over a text saw. */
 export interface Scan {
@@ -62,9 +62,9 @@ export class Scanner {
     const length = lengthOf(text);
     for (let index = from, state = start; index < length; ) {
       const code = Math.min(unitAt(text, index++), OTHER);
-      const next = triggers.table[state + code] as number;
-      state = next > 0 ? next : triggers.step(state, code);
-      if (next > 0 || triggers.hitsAt(state).length === 0) continue;
+      const entry = triggers.table[(state + code) | 0] || triggers.entry(state, code);
+      state = stateOf(entry);
+      if (entry > 0 || (-entry & ENDS_TRIGGER) === 0) continue;
       this.state = state;
       return index;
     }

@@ -32,6 +32,13 @@ const SPACE = 0x20;
 /** The column of DEL stands for every character beyond ASCII too. */
 export const OTHER = 0x7f;
 
+/** The flags in the low bits of a negated entry of the table. */
+export const ENDS_TRIGGER = 1;
+export const NEEDS_ESCAPE = 2;
+
+/** The state that an entry of the table leads to. */
+export const stateOf = (entry: number): number => (entry < 0 ? -entry & ~(ENDS_TRIGGER | NEEDS_ESCAPE) : entry);
+
 const needsEscape = (code: number): boolean => code < SPACE || code === 0x22 || code === 0x5c;
 
 /** The character that stands for all those that a trigger does not tell from this one. */
@@ -57,7 +64,7 @@ const foldedList = (list: string): string =>
 export class Triggers {
   /**
    * At `state + character`: the next state; negated if a trigger ends there or JSON escapes the character, and 0 until
-   * `step` has worked it out. So a loop can go on for as long as the entries are positive. `step` may replace it.
+   * `entry` has worked it out. So a loop can go on for as long as the entries are positive. `entry` may replace it.
    */
   table = new Int32Array(FIRST_ROWS * ROW);
   private readonly states: State[] = [];
@@ -77,9 +84,9 @@ export class Triggers {
     this.addState('', [], START);
   }
 
-  /** The state after one more character, which is at most `OTHER`. */
-  step(state: number, code: number): number {
-    return Math.abs(this.table[state + code] || this.addStep(state, code));
+  /** The table's entry for one more character, which is at most `OTHER`. */
+  entry(state: number, code: number): number {
+    return this.table[state + code] || this.addStep(state, code);
   }
 
   /** The triggers that end in this state. */
@@ -97,15 +104,16 @@ export class Triggers {
   }
 
   private addStep(state: number, code: number): number {
-    const next = folded(code) === code ? this.nextState(state, code) : this.step(state, folded(code));
-    const entry = this.hitsAt(next).length > 0 || needsEscape(code) ? -next : next;
+    const next = folded(code) === code ? this.nextState(state, code) : stateOf(this.entry(state, folded(code)));
+    const flags = (this.hitsAt(next).length > 0 ? ENDS_TRIGGER : 0) | (needsEscape(code) ? NEEDS_ESCAPE : 0);
+    const entry = flags === 0 ? next : -(next | flags);
     this.table[state + code] = entry;
     return entry;
   }
 
   private nextState(state: number, code: number): number {
     const from = this.stateAt(state);
-    const shorter = state === START ? START : this.step(from.fallback, code);
+    const shorter = state === START ? START : stateOf(this.entry(from.fallback, code));
     const prefix = from.prefix + String.fromCharCode(code);
     const starts = this.startsOf(prefix, from);
     if (starts.length === 0 && !(state === START && this.list.includes(` ${prefix}`))) return shorter;
@@ -144,6 +152,6 @@ export class Triggers {
   }
 
   private stateAt(state: number): State {
-    return this.states[state / ROW - 1] as State;
+    return this.states[((state / ROW) | 0) - 1] as State;
   }
 }
