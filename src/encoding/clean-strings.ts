@@ -74,7 +74,7 @@ function writeRest(out: ByteWriter, triggers: Triggers, text: string, from: numb
       bytes[at++] = 0x80 | ((isFirst ? point >> 12 : point) & 0x3f);
     }
     out.length = at;
-    const entry = triggers.entry(state, code < OTHER ? code : OTHER);
+    const entry = triggers.entry(state, Math.min(code, OTHER));
     state = stateOf(entry);
     if (entry < 0 && (-entry & ENDS_TRIGGER) !== 0 && triggers.findAt(state, text, index) !== undefined) return false;
     if (code < 0x800) index = writePlain(out, triggers.table, text, index, length);
