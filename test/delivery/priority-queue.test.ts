@@ -22,7 +22,7 @@ test('the queue keeps order and its cap, loses nothing uncounted, and never shed
     all.forEach((step, time) => {
       if (step === 'take') {
         const [oldest] = held.keys();
-        expect(queue.take(1)[0]?.entry.time).toBe(oldest);
+        expect(queue.take(1)[0]?.time).toBe(oldest);
         held.delete(oldest);
       } else {
         held.set(time, step);
@@ -33,4 +33,31 @@ test('the queue keeps order and its cap, loses nothing uncounted, and never shed
     });
   });
   fc.assert(property, { seed: 3, numRuns: 60 });
+});
+
+test('records of any size come out as they went in, also after they were lent and put back', () => {
+  const record = fc.record({
+    severityNumber: fc.constantFrom(5, 9, 17),
+    length: fc.oneof(fc.integer({ min: 1, max: 9000 }), fc.integer({ min: 1, max: 90_000 })),
+  });
+  const property = fc.property(
+    fc.array(fc.oneof(record, record, fc.constantFrom('take', 'lend')), { size: 'large' }),
+    (all) => {
+      const queue = new PriorityQueue({ lose: expect.unreachable }, 1e9);
+      const [given, taken] = [[], []];
+      const reused = Buffer.alloc(90_000);
+      all.forEach((step, time) => {
+        if (step === 'take') taken.push(...queue.take(3, 10_000));
+        else if (step === 'lend') queue.restore(queue.lend(4, 20_000));
+        else {
+          given.push({ ...step, time, clockTime: time + 0.5, traceFlags: time % 2 });
+          queue.push({ ...given.at(-1), bytes: reused.fill(time) });
+        }
+      });
+      taken.push(...queue.take(Infinity));
+      expect(taken).toMatchObject(given);
+      expect(taken.every(({ bytes, length, time }) => bytes.equals(Buffer.alloc(length, time)))).toBe(true);
+    },
+  );
+  fc.assert(property, { seed: 4, numRuns: 60 });
 });

@@ -1,7 +1,8 @@
 import type { Entry } from '../../delivery/entry.js';
 import { isExiting } from '../../delivery/exit.js';
+import type { Queued } from '../../delivery/lane.js';
 import { type LossTracker, reasonOf } from '../../delivery/loss-tracker.js';
-import { PriorityQueue, type Queued } from '../../delivery/priority-queue.js';
+import { PriorityQueue } from '../../delivery/priority-queue.js';
 import type { Spool } from '../spool/spool.js';
 import { BATCH_RECORDS, type Batch } from './batch.js';
 
@@ -40,8 +41,7 @@ export class Backlog {
   next(bytes: number): Batch {
     if (this.spool?.length) return this.spool.peek(bytes);
     this.lent = this.memory.lend(BATCH_RECORDS, bytes);
-    const lines = this.lent.map(({ entry }) => entry);
-    return { lines, remove: () => this.endLoan([]), keep: () => this.endLoan(this.lent) };
+    return { lines: this.lent, remove: () => this.endLoan([]), keep: () => this.endLoan(this.lent) };
   }
 
   /** Counts what is in memory as lost, and leaves the spool to the next process. */

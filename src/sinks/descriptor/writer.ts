@@ -117,7 +117,7 @@ export class DescriptorWriter implements TextWriter {
     const { written } = lines;
     // A fault goes to `onError`, which may log: that record must not be queued behind lines that are already gone.
     this.isFull &&= queue !== undefined;
-    while (lines.send() && queue?.size) for (const { entry } of queue.take(Infinity, ATOMIC_BYTES)) lines.add(entry);
+    while (lines.send() && queue?.size) for (const entry of queue.take(Infinity, ATOMIC_BYTES)) lines.add(entry);
     this.isFull = lines.queued > 0;
     if (!this.isFull) return;
     this.triedAt = realNow();

@@ -1,9 +1,10 @@
 import { Backoff } from '../../delivery/backoff.js';
 import { type Entry, textOf } from '../../delivery/entry.js';
 import { ExitTask } from '../../delivery/exit.js';
+import type { Queued } from '../../delivery/lane.js';
 import { inBackground } from '../../delivery/loop-guard.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
-import type { PriorityQueue, Queued } from '../../delivery/priority-queue.js';
+import type { PriorityQueue } from '../../delivery/priority-queue.js';
 import { Progress } from '../../delivery/progress.js';
 import { clearTimeout, realNow, setImmediate, setTimeout, type Timer } from '../../internal/timers.js';
 import type { TextWriter } from '../text-sink.js';
@@ -87,7 +88,7 @@ export class SyslogWriter implements TextWriter {
     const { connection, queue, unconfirmed } = this;
     if (connection?.state !== 'ready' || queue.size === 0) return;
     const entries = queue.take(count, BURST_BYTES);
-    if (connection.send(entries.map(({ entry }) => textOf(entry)))) {
+    if (connection.send(entries.map(textOf))) {
       if (unconfirmed.length > 2 * MOST_UNCONFIRMED) unconfirmed.splice(0, MOST_UNCONFIRMED);
       unconfirmed.push(...entries);
       this.inLastSend = entries.length;
@@ -175,7 +176,7 @@ export class SyslogWriter implements TextWriter {
     if (!error) return;
     // Some may have arrived, so sending them again could double them.
     if (isOnTrial && refusesWhole) this.queue.restore(unconfirmed);
-    else for (const { entry } of unconfirmed) this.tracker.lose(entry, 'connection_lost');
+    else for (const entry of unconfirmed) this.tracker.lose(entry, 'connection_lost');
     this.tracker.fail(error);
   }
 
@@ -197,7 +198,7 @@ export class SyslogWriter implements TextWriter {
     this.unconfirmed = [];
     this.cancelStep();
     this.exitTask.disarm();
-    for (const { entry } of unsent) this.tracker.lose(entry, reason);
+    for (const entry of unsent) this.tracker.lose(entry, reason);
     queue.abandon(reason);
   }
 }
