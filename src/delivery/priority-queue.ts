@@ -40,9 +40,11 @@ export class PriorityQueue {
     const lanes = this.lanes.filter((lane) => lane.bytes > 0);
     const taken: Queued[] = [];
     for (const floor = this.bytes - bytes; this.size > 0 && taken.length < count && this.bytes >= floor; ) {
-      taken.push(
-        this.takeFrom(lanes.reduce((first, other) => (other.oldestOrder < first.oldestOrder ? other : first))),
-      );
+      let oldest = lanes[0] as Lane;
+      for (let index = 1; index < lanes.length; index++) {
+        if ((lanes[index] as Lane).oldestOrder < oldest.oldestOrder) oldest = lanes[index] as Lane;
+      }
+      taken.push(this.takeFrom(oldest));
       if (this.bytes < floor && taken.length > 1) {
         const over = taken.pop() as Queued;
         this.admit(over).putBack(over);
@@ -56,7 +58,10 @@ export class PriorityQueue {
   lend(count: number, bytes: number): Queued[] {
     const before = this.bytes;
     const taken = this.take(count, bytes);
-    this.lent = { bytes: before - this.bytes, rank: Math.min(HIGHEST, ...taken.map(rankOf)) };
+    this.lent = {
+      bytes: before - this.bytes,
+      rank: taken.reduce((least, queued) => Math.min(least, rankOf(queued)), HIGHEST),
+    };
     return taken;
   }
 

@@ -22,7 +22,7 @@ const spares: ByteWriter[] = [];
 export class ByteWriter {
   length = 0;
   bytes: Buffer = Buffer.allocUnsafeSlow(USUAL_BYTES);
-  private view = new DataView(this.bytes.buffer);
+  view = new DataView(this.bytes.buffer);
   private capacity = USUAL_BYTES - WORD_BYTES;
 
   /** An empty writer. A record that is made while another is being written or delivered gets one of its own. */
@@ -37,7 +37,7 @@ export class ByteWriter {
     if (this.capacity < 8 * USUAL_BYTES && spares.length < MOST_SPARES) spares.push(this);
   }
 
-  /** Makes room for so many more bytes, and for a word that reaches past them. It may replace `bytes`. */
+  /** Makes room for so many more bytes, and for a word that reaches past them. It may replace `bytes` and `view`. */
   reserve(count: number): void {
     if (this.length + count > this.capacity) this.grow(this.length + count);
   }

@@ -22,8 +22,8 @@ const CONTENDERS = {
   async barograph(url, protocol) {
     const [{ createLogging }, { otlpSink }] = [await import('barograph'), await import('barograph/otel')];
     const sinks = [otlpSink({ url, protocol, maxQueueBytes: 2 ** 30 })];
-    const { logger, close } = createLogging({ resource: RESOURCE, level: 'info', sinks });
-    return { log: (attributes) => logger.info(BODY, attributes), close };
+    const { logger, flush, close } = createLogging({ resource: RESOURCE, level: 'info', sinks });
+    return { log: (attributes) => logger.info(BODY, attributes), flush, close };
   },
   async sdk(url, protocol) {
     const { BatchLogRecordProcessor, LoggerProvider } = await import('@opentelemetry/sdk-logs');
@@ -34,14 +34,13 @@ const CONTENDERS = {
     const provider = new LoggerProvider({ resource: resourceFromAttributes(RESOURCE), processors });
     const logger = provider.getLogger('mover');
     const log = (attributes) => logger.emit({ severityNumber: 9, severityText: 'INFO', body: BODY, attributes });
-    return { log, close: () => provider.shutdown() };
+    return { log, flush: () => provider.forceFlush(), close: () => provider.shutdown() };
   },
 };
 
-/** One contender's turn. It yields after each 500 records, as a service does between requests. */
-async function turn(name, url, protocol) {
-  const { log, close } = await CONTENDERS[name](url, protocol);
-  const [start, before] = [performance.now(), process.cpuUsage()];
+/** Exports the records, and gives the CPU time in milliseconds. It yields after each 500, as a service does between requests. */
+async function timed({ log, flush }) {
+  const before = process.cpuUsage();
   for (let n = 0; n < options.records; n++) {
     const event = 'data.transfer.completed';
     log({
@@ -53,9 +52,17 @@ async function turn(name, url, protocol) {
     });
     if (n % 500 === 499) await new Promise(setImmediate);
   }
-  await close();
+  await flush();
   const { user, system } = process.cpuUsage(before);
-  console.log(JSON.stringify({ wall: performance.now() - start, cpu: (user + system) / 1000 }));
+  return (user + system) / 1000;
+}
+
+/** One contender's turn. The first run includes compiling, and the second is left out for the rest of that. */
+async function turn(name, url, protocol) {
+  const contender = await CONTENDERS[name](url, protocol);
+  const [cold, , warm] = [await timed(contender), await timed(contender), await timed(contender)];
+  await contender.close();
+  console.log(JSON.stringify({ cold, warm }));
 }
 
 async function compare() {
@@ -71,7 +78,7 @@ async function compare() {
     arrived = 0;
     const words = [fileURLToPath(import.meta.url), name, url, protocol, '--records', options.records];
     const { stdout } = await promisify(execFile)(process.execPath, words);
-    assert.equal(arrived, Number(options.records), `records of ${name} that arrived`);
+    assert.equal(arrived, 3 * options.records, `records of ${name} that arrived`);
     return JSON.parse(stdout);
   };
   const rows = [];
@@ -79,14 +86,17 @@ async function compare() {
     const pairs = [];
     while (pairs.length < options.rounds) pairs.push([await run('barograph', protocol), await run('sdk', protocol)]);
     const of = (pick) => median(pairs.map(pick));
-    const ratios = ['cpu', 'wall'].map((time) => of(([ours, sdk]) => sdk[time] / ours[time]));
-    rows.push([protocol, of(([ours]) => ours.cpu), of(([, sdk]) => sdk.cpu), ...ratios]);
+    for (const run of ['cold', 'warm']) {
+      rows.push([
+        `${protocol}, ${run}`,
+        of(([ours]) => ours[run]),
+        of(([, sdk]) => sdk[run]),
+        of(([ours, sdk]) => sdk[run] / ours[run]),
+      ]);
+    }
   }
   server.close();
-  printTable(
-    [`${options.records} records`, 'barograph, CPU ms', 'SDK, CPU ms', 'times as fast', 'by the wall clock'],
-    rows,
-  );
+  printTable([`${options.records} records`, 'barograph, CPU ms', 'SDK, CPU ms', 'times as fast'], rows);
 }
 
 await (positionals.length > 0 ? turn(...positionals) : compare());

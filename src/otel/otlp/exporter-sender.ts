@@ -6,10 +6,8 @@ import { eventNameOf, hrTimeOf, scopeNameOf } from '../mapping.js';
 import { loadResources } from '../peers.js';
 import { watchResponses } from '../sdk-internals.js';
 import type { OtelExporter, OtelRecord } from '../sdk-types.js';
-import { OPEN_OBJECT } from '../wire/json-scanner.js';
-import { LINE_END, type LineParts } from '../wire/line-reader.js';
+import { type LineParts, UNEXPECTED } from '../wire/line-reader.js';
 import { retryInfoOf } from '../wire/protobuf-reader.js';
-import { textOfToken } from '../wire/token.js';
 import { type Failure, type Outcome, outcomeOfResponse, outcomeOfStatus, textAt, unanswered } from './outcome.js';
 import { type Sender, timedOut, untraced } from './sender.js';
 
@@ -58,12 +56,11 @@ export class ExporterSender implements Sender {
     });
   }
 
-  add({ time, trace, severityNumber, body, resource, json }: LineParts): void {
-    const { bytes, at } = json;
-    json.expectByte(OPEN_OBJECT);
-    json.at = json.length - LINE_END.end;
-    const attributes: LogValues = JSON.parse(bytes.toString('utf8', at, json.at));
-    json.expect(LINE_END);
+  add(parts: LineParts): void {
+    const { source, time, trace, severityNumber, resource } = parts;
+    const body: unknown = JSON.parse(source.bytes.toString('utf8', parts.bodyStart, parts.bodyEnd));
+    const attributes: LogValues = JSON.parse(source.bytes.toString('utf8', parts.attributesStart, parts.attributesEnd));
+    if (typeof body !== 'string' || source.text[parts.attributesStart] !== '{') throw UNEXPECTED;
     const name = scopeNameOf({ attributes });
     if (this.scope.name !== name) this.scope = { name };
     if (this.resource?.from !== resource) this.resource = { from: resource, value: this.makeResource(resource) };
@@ -71,10 +68,10 @@ export class ExporterSender implements Sender {
     this.records.push({
       hrTime,
       hrTimeObserved: hrTime,
-      spanContext: trace && { ...trace, traceId: textOfToken(trace.traceId), spanId: textOfToken(trace.spanId) },
+      spanContext: trace,
       severityText: severityTextOf(severityNumber),
       severityNumber,
-      body: textOfToken(body),
+      body,
       eventName: eventNameOf({ attributes }),
       resource: this.resource.value,
       instrumentationScope: this.scope,

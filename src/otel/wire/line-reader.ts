@@ -3,28 +3,35 @@ import { HIGHEST } from '../../library/severity.js';
 import { traceIdsOf } from '../../logging/context/trace-ids.js';
 import type { LogValues } from '../../record/record.js';
 import { isRecordTime } from '../../record/timestamp.js';
-import { JsonScanner, UNEXPECTED } from './json-scanner.js';
-import { isSameToken, keptToken, type Token, textOfToken, tokenOf } from './token.js';
 
-const TIMESTAMP = tokenOf('{"timestamp":');
-const TRACE_ID = tokenOf(',"traceId":');
-const SPAN_ID = tokenOf(',"spanId":');
-const SEVERITY_TEXT = tokenOf(',"severityText":');
-const SEVERITY_NUMBER = tokenOf(',"severityNumber":');
-const BODY = tokenOf(',"body":');
-export const LINE_END = tokenOf('}\n');
+/** What is thrown for a line that is not as the encoder writes it. It is made once: a stack costs more than a line. */
+export const UNEXPECTED = new SyntaxError('The line is not a record in compact JSON');
 
-/** A record's parts. Its tokens are good until the next line is read. */
+const OPENING =
+  /^\{"timestamp":"([^"]*)"(?:,"traceId":"([\da-f]{32})","spanId":"([\da-f]{16})")?(?:,"severityText":"\w*")?,"severityNumber":(\d\d?),"body":/;
+const LINE_END = '}\n';
+
+/** JSON in UTF-8. `text` has a character for each byte, so that the native searches of strings give positions in it. */
+export interface Source {
+  readonly bytes: Buffer;
+  readonly text: string;
+}
+
+export const sourceOf = (bytes: Buffer): Source => ({ bytes, text: bytes.toString('latin1') });
+
+/** A record's parts. The body and the attributes are given by their positions in the line, and have not been checked. */
 export interface LineParts {
+  readonly source: Source;
   /** In epoch milliseconds. */
   readonly time: number;
-  readonly trace: { readonly traceId: Token; readonly spanId: Token; readonly traceFlags: number } | undefined;
+  readonly trace: { readonly traceId: string; readonly spanId: string; readonly traceFlags: number } | undefined;
   readonly severityNumber: number;
-  readonly body: Token;
+  readonly bodyStart: number;
+  readonly bodyEnd: number;
   /** One object for a run of lines with the same resource, with OTLP's names added. */
   readonly resource: LogValues;
-  /** Stands at the attributes, after which only `LINE_END` may come. They have not been checked. */
-  readonly json: JsonScanner;
+  readonly attributesStart: number;
+  readonly attributesEnd: number;
 }
 
 /** Takes records. If it throws on one, it has taken nothing of it. */
@@ -45,20 +52,19 @@ function withRenamedKeys(resource: LogValues): LogValues {
  * that is not as the encoder writes it, is parsed and put in that form first.
  */
 export class LineReader {
-  private readonly json = new JsonScanner();
-  private timestamp = tokenOf('');
+  private timestamp = '';
   private time = Number.NaN;
   private resource: LogValues = {};
   /** All that stands between the body and the attributes in a line with that resource. */
-  private resourceBytes = tokenOf(',"resource":{},"attributes":');
+  private between = ',"resource":{},"attributes":';
 
   /** Gives a line's record to `taker`; false if the line is damaged. It must be valid UTF-8. */
   read(line: Buffer, traceFlags: number, taker: PartsTaker): boolean {
     try {
       try {
-        taker.add(this.partsOf(line, traceFlags));
+        taker.add(this.partsOf(sourceOf(line), traceFlags));
       } catch {
-        taker.add(this.partsOf(this.normalized(line), traceFlags));
+        taker.add(this.partsOf(sourceOf(this.normalized(line)), traceFlags));
       }
       return true;
     } catch {
@@ -66,49 +72,45 @@ export class LineReader {
     }
   }
 
-  private partsOf(line: Buffer, traceFlags: number): LineParts {
-    const { json } = this;
-    json.load(line);
-    json.expect(TIMESTAMP);
-    if (!isSameToken(json.string(), this.timestamp)) {
-      this.timestamp = keptToken(json);
-      this.time = Date.parse(textOfToken(json));
+  private partsOf(source: Source, traceFlags: number): LineParts {
+    const { text } = source;
+    const opening = OPENING.exec(text);
+    if (opening === null) throw UNEXPECTED;
+    const { 0: head, 1: timestamp = '', 2: traceId, 3: spanId = '' } = opening;
+    if (timestamp !== this.timestamp) {
+      this.timestamp = timestamp;
+      this.time = Date.parse(timestamp);
     }
-    let trace: LineParts['trace'];
-    if (json.skip(TRACE_ID)) {
-      const traceId = this.hexDigits(32);
-      json.expect(SPAN_ID);
-      trace = { traceId, spanId: this.hexDigits(16), traceFlags };
-    }
-    if (json.skip(SEVERITY_TEXT)) json.string();
-    json.expect(SEVERITY_NUMBER);
-    const severityNumber = json.number();
-    json.expect(BODY);
-    const body = json.string().token();
-    json.expect(this.resourceBytes);
-    const isSeverity = Number.isInteger(severityNumber) && severityNumber >= 0 && severityNumber <= HIGHEST;
-    if (!isSeverity || !isRecordTime(this.time)) throw UNEXPECTED;
-    return { time: this.time, trace, severityNumber, body, resource: this.resource, json };
-  }
-
-  private hexDigits(count: number): Token {
-    const { bytes, start, end } = this.json.string();
-    for (let at = start; at < end; at++) {
-      const byte = bytes[at] as number;
-      if (byte < 0x30 || byte > 0x66 || (byte > 0x39 && byte < 0x61)) throw UNEXPECTED;
-    }
-    if (end - start !== count) throw UNEXPECTED;
-    return this.json.token();
+    const { time, resource, between } = this;
+    const severityNumber = Number(opening[4]);
+    // These keys have bare quotes, so they cannot occur inside the body.
+    const bodyEnd = text.indexOf(',"resource":', head.length);
+    const attributesStart = bodyEnd + between.length;
+    const isKnown = bodyEnd > 0 && text.slice(bodyEnd, attributesStart) === between && text.endsWith(LINE_END);
+    if (!isKnown || severityNumber > HIGHEST || !isRecordTime(time)) throw UNEXPECTED;
+    const trace = traceId === undefined ? undefined : { traceId, spanId, traceFlags };
+    const attributesEnd = text.length - LINE_END.length;
+    return {
+      source,
+      time,
+      trace,
+      severityNumber,
+      bodyStart: head.length,
+      bodyEnd,
+      resource,
+      attributesStart,
+      attributesEnd,
+    };
   }
 
   private normalized(line: Buffer): Buffer {
     const record = JSON.parse(line.toString());
     const { timestamp, severityNumber, body, resource, attributes } = record;
-    if (!isObject(resource) || !isObject(attributes)) throw UNEXPECTED;
+    if (typeof body !== 'string' || !isObject(resource) || !isObject(attributes)) throw UNEXPECTED;
     const { traceId, spanId } = traceIdsOf(record) ?? {};
-    const resourceBytes = tokenOf(`,"resource":${jsonText(resource)},"attributes":`);
-    if (!isSameToken(resourceBytes, this.resourceBytes)) {
-      this.resourceBytes = resourceBytes;
+    const between = Buffer.from(`,"resource":${jsonText(resource)},"attributes":`).toString('latin1');
+    if (between !== this.between) {
+      this.between = between;
       this.resource = withRenamedKeys(resource);
     }
     return Buffer.from(`${jsonText({ timestamp, traceId, spanId, severityNumber, body, resource, attributes })}\n`);

@@ -1,78 +1,181 @@
-import { allocate, type Token, tokenOf } from './token.js';
-
-/** Above this size, a buffer that one huge record needed is not kept. */
-const KEPT_BYTES = 4 * 1024 * 1024;
-
-/** Up to this many bytes, a loop copies more quickly than a native call. */
-const LONGEST_LOOP = 512;
-const EMPTY = allocate(0);
+import { ByteWriter, type Fragment, fragmentOf } from '../../encoding/byte-writer.js';
+import { UNEXPECTED } from './line-reader.js';
 
 /** A field of a message in OTLP's schema. */
 export interface Field {
-  readonly number: number;
+  /** Its number, shifted as in a tag. Every number in a logs request is below 16, so a tag is one byte. */
+  readonly tag: number;
   /** Its name in JSON, in quotes and with the colon. */
-  readonly key: Token;
+  readonly key: Fragment;
 }
 
-export const fieldOf = (number: number, name: string): Field => ({ number, key: tokenOf(`"${name}":`) });
+export const fieldOf = (number: number, name: string): Field => ({ tag: number << 3, key: fragmentOf(`"${name}":`) });
 
-/** Writes the fields of one message, in one of OTLP's two encodings, into a buffer that it reuses. */
-export abstract class MessageWriter {
-  /** The bytes written. Set it back to take back what came after. */
-  length = 0;
-  protected bytes = EMPTY.bytes;
-  protected view = EMPTY.view;
-  private capacity = 0;
+/** Protobuf's wire types. */
+const VARINT = 0;
+const FIXED_64 = 1;
+const DELIMITED = 2;
+const FIXED_32 = 5;
 
-  /** Makes room. The other methods count on it, and so check nothing. */
-  reserve(count: number): void {
-    if (this.length + count > this.capacity) this.resize(2 * this.length + count);
-  }
+export const QUOTE = 0x22;
+export const COMMA = 0x2c;
+export const OPEN_LIST = 0x5b;
+export const CLOSE_LIST = 0x5d;
+export const OPEN_OBJECT = 0x7b;
+export const CLOSE_OBJECT = 0x7d;
+const BACKSLASH = 0x5c;
 
-  clear(): void {
-    this.length = 0;
-    if (this.capacity > KEPT_BYTES) this.resize(0);
-  }
+/**
+ * Writes fields in protobuf, or in OTLP's JSON, where each value is followed by a comma that a closing bracket replaces.
+ * Room must have been reserved in `out`.
+ */
+export class MessageWriter {
+  readonly out = new ByteWriter();
 
-  /** Adds the fields that another writer holds. */
-  append({ bytes, view, length }: MessageWriter): void {
-    this.copy({ bytes, view, start: 0, end: length, unescaped: undefined });
-  }
+  constructor(readonly isJson: boolean) {}
 
-  protected copy({ bytes, view: source, start, end }: Token): void {
-    const { view, length } = this;
-    if (end - start > LONGEST_LOOP) bytes.copy(this.bytes, length, start, end);
-    else
-      for (let from = start, to = length; from < end; from += 4, to += 4)
-        view.setInt32(to, source.getInt32(from, true), true);
-    this.length = length + end - start;
-  }
-
-  private resize(capacity: number): void {
-    const { bytes, view } = allocate(capacity);
-    this.bytes.copy(bytes, 0, 0, this.length);
-    this.bytes = bytes;
-    this.view = view;
-    this.capacity = capacity;
-  }
-
-  /** The whole message, in a buffer of its own. */
-  abstract finish(): Buffer;
   /** Begins a field that is a message, and gives the mark that `close` needs. */
-  abstract open(field: Field): number;
-  /** The same for a message of a repeated field, between `openList` and `closeList`. */
-  abstract openItem(field: Field): number;
-  abstract close(mark: number): void;
-  abstract openList(field: Field): void;
-  abstract closeList(): void;
-  abstract string(field: Field, value: Token): void;
-  abstract boolean(field: Field, value: boolean): void;
-  /** An int64 or an enum. */
-  abstract integer(field: Field, value: number): void;
-  /** `text` is the same number in JSON. */
-  abstract double(field: Field, value: number, text: Token): void;
-  abstract fixed32(field: Field, value: number): void;
-  abstract fixed64(field: Field, value: bigint): void;
-  /** Bytes, given as lower-case hexadecimal digits. */
-  abstract id(field: Field, digits: Token): void;
+  open(field: Field): number {
+    if (this.isJson) this.out.fragment(field.key);
+    return this.openItem(field);
+  }
+
+  /** The same for a message between `openList` and `closeList`. It leaves one byte for the length, as most need. */
+  openItem(field: Field): number {
+    const { out } = this;
+    out.bytes[out.length] = this.isJson ? OPEN_OBJECT : field.tag | DELIMITED;
+    out.length += this.isJson ? 1 : 2;
+    return out.length;
+  }
+
+  close(mark: number): void {
+    const { out } = this;
+    const size = out.length - mark;
+    if (this.isJson) this.closeWith(CLOSE_OBJECT);
+    else if (size < 0x80) out.bytes[mark - 1] = size;
+    else this.closeLong(mark, size);
+  }
+
+  openList(field: Field): void {
+    if (!this.isJson) return;
+    this.out.fragment(field.key);
+    this.out.byte(OPEN_LIST);
+  }
+
+  closeList(): void {
+    if (this.isJson) this.closeWith(CLOSE_LIST);
+  }
+
+  /** Writes the JSON string that starts at `start` of `source`, and gives its end. Throws if there is none. */
+  string(field: Field, source: Buffer, start: number): number {
+    if (source[start] !== QUOTE) throw UNEXPECTED;
+    const mark = this.open(field);
+    const { out } = this;
+    const { bytes } = out;
+    const offset = mark - start - 1;
+    let hasEscapes = false;
+    let at = start + 1;
+    for (let byte = source[at] as number; byte !== QUOTE; byte = source[++at] as number) {
+      if (!(byte >= 0x20)) throw UNEXPECTED;
+      bytes[at + offset] = byte;
+      if (byte !== BACKSLASH) continue;
+      hasEscapes = true;
+      bytes[++at + offset] = source[at] as number;
+    }
+    out.length = at + offset;
+    if (hasEscapes) this.unescape(mark, source.toString('utf8', start, at + 1));
+    if (this.isJson) {
+      bytes[mark - 1] = bytes[out.length++] = QUOTE;
+      bytes[out.length++] = COMMA;
+    } else this.close(mark);
+    return at + 1;
+  }
+
+  boolean(field: Field, value: boolean): void {
+    if (this.isJson) this.literal(field, value ? 'true' : 'false');
+    else this.integer(field, value ? 1 : 0);
+  }
+
+  /** An int64 or an enum. Past 2^53, a number's shortest text is not its value, and may not fit though the value does. */
+  integer(field: Field, value: number): void {
+    if (!this.isJson) {
+      this.out.byte(field.tag | VARINT);
+      this.varint(value | 0, Math.floor(value / 2 ** 32) | 0);
+    } else if (Number.isSafeInteger(value)) this.double(field, value);
+    else this.literal(field, `"${BigInt(value)}"`);
+  }
+
+  double(field: Field, value: number): void {
+    const { out } = this;
+    if (this.isJson) {
+      out.fragment(field.key);
+      out.number(value);
+      out.byte(COMMA);
+    } else out.view.setFloat64(this.fixed(field.tag | FIXED_64, 8), value, true);
+  }
+
+  fixed32(field: Field, value: number): void {
+    if (this.isJson) this.double(field, value);
+    else this.out.view.setUint32(this.fixed(field.tag | FIXED_32, 4), value, true);
+  }
+
+  /** `quoted` is the same value in JSON. */
+  fixed64(field: Field, value: bigint, quoted: string): void {
+    if (this.isJson) this.literal(field, quoted);
+    else this.out.view.setBigUint64(this.fixed(field.tag | FIXED_64, 8), value, true);
+  }
+
+  /** Bytes, given as hexadecimal digits. */
+  id(field: Field, digits: string): void {
+    if (this.isJson) this.literal(field, `"${digits}"`);
+    else {
+      const mark = this.open(field);
+      this.out.length += this.out.bytes.write(digits, mark, 'hex');
+      this.close(mark);
+    }
+  }
+
+  /** JSON keeps its escapes, which parsing checks. */
+  private unescape(mark: number, json: string): void {
+    const text: string = JSON.parse(json);
+    if (!this.isJson) this.out.length = mark + this.out.bytes.write(text, mark);
+  }
+
+  /** Writes a tag, and gives the place for so many bytes after it. */
+  private fixed(tag: number, size: number): number {
+    this.out.byte(tag);
+    this.out.length += size;
+    return this.out.length - size;
+  }
+
+  /** Takes the two halves of 64 bits. */
+  private varint(low: number, high: number): void {
+    const { out } = this;
+    for (; high !== 0 || low >>> 7 !== 0; high >>>= 7) {
+      out.bytes[out.length++] = low | 0x80;
+      low = (low >>> 7) | (high << 25);
+    }
+    out.bytes[out.length++] = low;
+  }
+
+  private closeLong(mark: number, size: number): void {
+    const { out } = this;
+    out.bytes.copyWithin(mark + (((31 - Math.clz32(size)) / 7) | 0), mark, out.length);
+    out.length = mark - 1;
+    this.varint(size, 0);
+    out.length += size;
+  }
+
+  private literal(field: Field, ascii: string): void {
+    this.out.fragment(field.key);
+    this.out.ascii(ascii);
+    this.out.byte(COMMA);
+  }
+
+  private closeWith(bracket: number): void {
+    const { out } = this;
+    if (out.bytes[out.length - 1] === COMMA) out.length--;
+    out.bytes[out.length++] = bracket;
+    out.bytes[out.length++] = COMMA;
+  }
 }
