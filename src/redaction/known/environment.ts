@@ -29,12 +29,14 @@ const ORDINARY: readonly RegExp[] = [
   // The name of a secret, as Kubernetes has them.
   /^[a-z]+-(?:credentials|secrets?|token|tls)$/,
 ];
-const WORDS = /^\p{Lu}?\p{Ll}+(?:(?:[ _.,:-]\p{Lu}?|\p{Lu})\p{Ll}{2,})*(?:SQL|DB|MQ)?$|^\p{Lu}+(?:[ _,-]\p{Lu}+)*$/u;
+/** Text, since a pattern with Unicode's classes is slow to make, and is seldom needed. */
+const WORDS =
+  '^\\p{Lu}?\\p{Ll}+(?:(?:[ _.,:-]\\p{Lu}?|\\p{Lu})\\p{Ll}{2,})*(?:SQL|DB|MQ)?$|^\\p{Lu}+(?:[ _,-]\\p{Lu}+)*$';
 const UNPRONOUNCEABLE = /[b-df-hj-np-tv-xz]{7}/i;
 
 function isOrdinary(value: string): boolean {
   if (value.length < SHORTEST || isStandIn(value)) return true;
-  if (value.length < PASSPHRASE && WORDS.test(value) && !UNPRONOUNCEABLE.test(value)) return true;
+  if (value.length < PASSPHRASE && RegExp(WORDS, 'u').test(value) && !UNPRONOUNCEABLE.test(value)) return true;
   const isKey = value.startsWith('/') ? BASE64_KEY.test(value) && !readsAsWords(value) : looksRandom(value);
   return !isKey && ORDINARY.some((pattern) => pattern.test(value));
 }
@@ -66,11 +68,12 @@ export function secretsIn(variables: Variables, isSensitive: (name: string) => b
         .trim()
         .replace(/^(["'])(.*)\1$/s, '$2')
         .replace(SCHEME, '');
-      if (value.length < SHORTEST || !isSensitive(name) || isOrdinary(value)) continue;
+      // The cheap tests come first: judging every name would be a fifth of start-up.
+      const isCandidate = value.length >= SHORTEST && (SURELY_SECRET.test(name) || looksGenerated(value));
+      if (!isCandidate || !isSensitive(name) || isOrdinary(value)) continue;
       // A password that is also the name of the user or of the database is in the logs as that.
-      const isChosen =
-        SURELY_SECRET.test(name) && !entries.some(([other, same]) => same === value && !isSensitive(other));
-      if (isChosen || looksGenerated(value)) secrets.add(value);
+      const isAlsoPublic = entries.some(([other, same]) => same === value && !isSensitive(other));
+      if (!isAlsoPublic || looksGenerated(value)) secrets.add(value);
     }
   }
   return [...secrets];
