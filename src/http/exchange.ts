@@ -55,7 +55,7 @@ export abstract class Exchange implements Messages {
     traceparent: unknown,
   ) {
     this.id = requestIdFrom(idHeader);
-    this.frame = requestFrame(this.id, parseTraceparent(traceparent), this.mark, this.id !== idHeader);
+    this.frame = requestFrame(this.id, parseTraceparent(traceparent), this.mark);
     this.scope = ambient.frames.run(this.frame, newScope);
     this.path = pathOf(target);
     this.skipped = Boolean(settings.skips && this.ask('skip', settings.skips, this.path));

@@ -12,14 +12,14 @@ vi.mock('../../src/internal/timers.js', async (original) => {
 });
 
 test('a sink that works but never empties its queue reports its gap after ten seconds', () => {
-  const writeGap = vi.fn();
-  const tracker = new LossTracker({ lost() {}, writeGap });
+  const reportGaps = vi.fn();
+  const tracker = new LossTracker({ lost() {}, reportGaps });
   tracker.lose({ time: 0, severityNumber: 9 }, 'queue_full');
   tracker.advance(1);
-  expect(writeGap).not.toHaveBeenCalled();
+  expect(reportGaps).not.toHaveBeenCalled();
   clock.skipped += 10_001;
   tracker.advance(1);
-  expect(writeGap.mock.calls).toMatchObject([[{ reason: 'queue_full', count: 1 }]]);
+  expect(reportGaps.mock.calls).toMatchObject([[{ reason: 'queue_full', count: 1 }]]);
 });
 
 test('a pause that an OTLP receiver asks for ends after 15 minutes', async () => {

@@ -30,6 +30,33 @@ describe('numbers', () => {
     fc.assert(property, { seed: 5, numRuns: 5000 });
   });
 
+  test('have the fewest digits that read back the same, at every size and beside every round number', () => {
+    const { logger, lines } = capture();
+    const neighbours = (value) =>
+      [-2n, -1n, 0n, 1n, 2n].map(
+        (step) =>
+          new Float64Array(new BigInt64Array(Float64Array.of(value).buffer).map((bits) => bits + step).buffer)[0],
+      );
+    const property = fc.property(
+      fc.integer({ min: 1, max: 2 ** 31 - 1 }),
+      fc.integer({ min: -9, max: 10 }),
+      fc.integer({ min: 1, max: 17 }),
+      (seed, exponent, digits) => {
+        const long = Math.abs(Math.sin(seed)) * 10 ** exponent;
+        const list = [
+          long,
+          Number(long.toPrecision(digits)),
+          Math.fround(long),
+          seed / 2 ** (digits * 3),
+          2 ** (exponent * 3),
+        ].flatMap(neighbours);
+        logger.info('Event', { list });
+        expect(membersOf(lines.pop())).toBe(JSON.stringify({ list }));
+      },
+    );
+    fc.assert(property, { seed: 6, numRuns: 5000 });
+  });
+
   test('in a long list are cut at the limits, and counted', () => {
     const list = Array.from({ length: 3000 }, (_, index) => -123456789.123456 + index);
     for (const limits of [{ items: 2500 }, { items: 7 }, { recordBytes: 1024 }]) {

@@ -15,8 +15,6 @@ export interface RequestMark {
 /** A frame, with what that of a request adds. */
 export type Frame = ContextFrame & {
   [REQUEST]?: RequestMark;
-  /** The request's id, while that is the frame's only attribute and a random UUID of our own making. */
-  randomId?: string | undefined;
   /** For a request: how often `addRequestAttributes` has changed its attributes, and how many names it was given. */
   revision?: number;
   addedNames?: number;
@@ -66,7 +64,7 @@ export function requestFrameOf(frame: ContextFrame | undefined): Frame | undefin
 }
 
 /** The frame for a new request: on top of the server's own context, and never of another request's. */
-export function requestFrame(id: string, trace: FrameTrace | undefined, mark: RequestMark, isRandom = false): Frame {
+export function requestFrame(id: string, trace: FrameTrace | undefined, mark: RequestMark): Frame {
   const current = ambient.frames.getStore();
   const other = requestFrameOf(current);
   const parent = other ? other.parent : current;
@@ -77,7 +75,6 @@ export function requestFrame(id: string, trace: FrameTrace | undefined, mark: Re
     unit: newUnit(),
     encodedBy: undefined,
     encoded: undefined,
-    randomId: isRandom ? id : undefined,
     [REQUEST]: mark,
   };
 }
@@ -116,6 +113,5 @@ export function addRequestAttributes(attributes: Attributes | object): boolean {
     else Object.defineProperty(all, key, { value, enumerable: true, configurable: true });
   }
   frame.revision = (frame.revision ?? 0) + 1;
-  frame.randomId = undefined;
   return true;
 }
