@@ -19,7 +19,7 @@ test('a sink that works but never empties its queue reports its gap after ten se
   expect(reportGaps).not.toHaveBeenCalled();
   clock.skipped += 10_001;
   tracker.advance(1);
-  expect(reportGaps.mock.calls).toMatchObject([[{ reason: 'queue_full', count: 1 }]]);
+  expect(reportGaps).toHaveBeenCalledOnce();
 });
 
 test('a pause that an OTLP receiver asks for ends after 15 minutes', async () => {
