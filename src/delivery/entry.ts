@@ -29,6 +29,11 @@ export interface Entry extends RecordFacts {
   readonly length: number;
 }
 
+/** An entry without its line, for what must not keep that alive. */
+export function factsIn({ severityNumber, time, clockTime, traceFlags, gap }: RecordFacts): RecordFacts {
+  return { severityNumber, time, clockTime, traceFlags, gap };
+}
+
 /** The entry for the line in the first `length` of these bytes. */
 export function entryWith(facts: RecordFacts, bytes: Buffer, length = bytes.length): Entry {
   const { severityNumber, time, clockTime, traceFlags, gap } = facts;

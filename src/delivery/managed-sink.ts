@@ -1,7 +1,7 @@
 import { isThenable } from '../internal/safe-read.js';
 import type { LogRecord } from '../record/record.js';
 import { driverOf, type SinkDriver, type SinkStats } from './driver.js';
-import type { Entry, RecordFacts } from './entry.js';
+import { type Entry, factsIn, type RecordFacts } from './entry.js';
 import { currentCalls, LoopGuard } from './loop-guard.js';
 import { type DeliveryReporter, LossTracker } from './loss-tracker.js';
 import { PendingWrites } from './pending-writes.js';
@@ -143,9 +143,4 @@ export class ManagedSink {
     this.tracker.loseUnwritten(facts, 'sink_error');
     if (!facts.gap) this.owner.failed(error);
   }
-}
-
-/** An entry without its line, which a pending write must not keep alive. */
-function factsIn({ severityNumber, time, clockTime, traceFlags, gap }: Entry): RecordFacts {
-  return { severityNumber, time, clockTime, traceFlags, gap };
 }

@@ -157,7 +157,14 @@ export class AttributeSerializer extends Serializer {
     const { below } = this;
     const clashes = (below.bits & key.bit) !== 0 && lists(below.names, key.name);
     this.needsTidying ||= clashes || key.isIndex;
-    this.member(key, value, source);
+    const start = this.out.length;
+    try {
+      this.member(key, value, source);
+    } catch (thrown) {
+      // The stack has run out. The record may yet be finished, and must not have half a member.
+      this.out.length = start;
+      throw thrown;
+    }
     if (!this.isReusable || clashes) return;
     this.names = { name: key.name, rest: this.names };
     this.bits |= key.bit;

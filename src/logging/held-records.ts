@@ -1,4 +1,4 @@
-import { type Entry, type RecordFacts, textOf } from '../delivery/entry.js';
+import { type Entry, factsIn, type RecordFacts, textOf } from '../delivery/entry.js';
 import { ambient, type UnitOfWork } from '../record/ambient.js';
 
 const MOST_RECORDS_PER_UNIT = 256;
@@ -65,9 +65,8 @@ export class HeldRecords {
   add(work: UnitOfWork, entry: Entry): void {
     const { running, finished } = this;
     const unit = this.find(work) ?? this.begin(work);
-    const { severityNumber, time, clockTime, traceFlags, gap, length } = entry;
-    const kept = { severityNumber, time, clockTime, traceFlags, gap, text: textOf(entry) };
-    const held: Held = { entry: kept, bytes: length, unit, older: running, newer: running };
+    const kept = Object.assign(factsIn(entry), { text: textOf(entry) });
+    const held: Held = { entry: kept, bytes: entry.length, unit, older: running, newer: running };
     append(running, held);
     this.bytes += held.bytes;
     unit.bytes += held.bytes;
