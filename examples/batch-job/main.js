@@ -6,6 +6,8 @@ import { createMetrics } from 'barograph/metrics';
 import { otlpSink } from 'barograph/otel';
 
 const { OUTPUT_DIRECTORY = 'output', SLURM_JOB_ID = 'local', SLURM_PROCID = '0', ...variables } = process.env;
+// node_exporter needs a file and a process name for each task. The next job reuses them, so they hold no job id.
+const task = ['regrid', variables.SLURM_ARRAY_TASK_ID, SLURM_PROCID].filter(Boolean).join('-');
 const MEANS = new Map([
   ['t2m', 288],
   ['msl', 101_325],
@@ -20,7 +22,7 @@ const service = { name: 'regrid', version: '1.0.0' };
 // With debugOnError, a field that fails brings its DEBUG records, though the level is INFO.
 const logging = createLogging({ service, sinks, captureCrashes: true, debugOnError: true });
 const { logger } = logging;
-const metrics = createMetrics(logging, { processMetrics: false });
+const metrics = createMetrics(logging, { processMetrics: false, processName: task });
 const points = metrics.counter({ name: 'regrid_points_total', help: 'Grid points written.', labels: ['field'] });
 
 /** Halves the resolution of a made-up field along one circle of latitude. */
@@ -56,4 +58,4 @@ try {
 
 // Closed first, so that the metrics tell what is left in the spool.
 await logging.close();
-await metrics.writeTextFile(join(OUTPUT_DIRECTORY, 'regrid.prom'));
+await metrics.writeTextFile(join(OUTPUT_DIRECTORY, `${task}.prom`));

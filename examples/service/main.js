@@ -1,4 +1,5 @@
 // An HTTP service: `PORT=3000 node examples/service/main.js`, then `curl 127.0.0.1:3000/forecasts/reading`.
+// It listens on loopback; in a container, set HOST=0.0.0.0.
 // With OTEL_EXPORTER_OTLP_ENDPOINT set it exports too, through a spool in SPOOL_DIRECTORY.
 import './tracing.js';
 import { captureConsole, createLogging, stdoutSink, withContext, withTrace } from 'barograph';
@@ -8,7 +9,7 @@ import { captureOtelLogs, otlpSink } from 'barograph/otel';
 import express from 'express';
 import { findForecast } from './archive.js';
 
-const { PORT = '3000', SPOOL_DIRECTORY = 'spool', ...variables } = process.env;
+const { HOST = '127.0.0.1', PORT = '3000', SPOOL_DIRECTORY = 'spool', ...variables } = process.env;
 
 const sinks = [stdoutSink()];
 if (variables.OTEL_EXPORTER_OTLP_ENDPOINT || variables.OTEL_EXPORTER_OTLP_LOGS_ENDPOINT) {
@@ -56,7 +57,7 @@ app.get('/forecasts/:place', async (request, response) => {
   else response.sendStatus(404);
 });
 
-const server = app.listen(Number(PORT), '127.0.0.1', (error) => {
+const server = app.listen(Number(PORT), HOST, (error) => {
   if (error) throw error;
   logger.info('Service started', { 'event.name': 'service.start.completed', 'server.port': server.address().port });
 });

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startReceiver } from '../otel/receiver.js';
@@ -23,7 +23,7 @@ test('a job that fails in an outage leaves its file, metrics and spool, and the 
     const job = spawn(process.execPath, ['examples/batch-job/main.js', ...fields], { cwd: root, env, stdio: 'ignore' });
     const [status] = await once(job, 'exit');
     const read = (name) => readFileSync(join(folder, name), 'utf8');
-    return { status, records: parseLines(read(`regrid-${id}-0.jsonl`)), metrics: read('regrid.prom') };
+    return { status, records: parseLines(read(`regrid-${id}-0.jsonl`)), metrics: read('regrid-0.prom') };
   }
 
   receiver.down();
@@ -50,4 +50,19 @@ test('a job that fails in an outage leaves its file, metrics and spool, and the 
       attributes,
     })),
   );
+});
+
+test('each task of a job or an array leaves a metrics file with series of its own', async () => {
+  const folder = scratchFolder();
+  const tasks = [{ SLURM_PROCID: '0' }, { SLURM_PROCID: '1' }, { SLURM_ARRAY_TASK_ID: '0', SLURM_PROCID: '1' }];
+  await Promise.all(
+    tasks.map((task) => {
+      const env = { ...process.env, ...task, SLURM_JOB_ID: '41', OUTPUT_DIRECTORY: folder };
+      return once(spawn(process.execPath, ['examples/batch-job/main.js', 't2m'], { cwd: root, env }), 'exit');
+    }),
+  );
+  const files = readdirSync(folder).filter((name) => name.endsWith('.prom'));
+  expect(files.sort()).toEqual(['regrid-0-1.prom', 'regrid-0.prom', 'regrid-1.prom']);
+  const series = files.flatMap((name) => readFileSync(join(folder, name), 'utf8').match(/^[^#\n]\S*/gm));
+  expect(new Set(series).size).toBe(series.length);
 });

@@ -59,3 +59,10 @@ test("the service correlates its libraries' records with real spans, and exports
     records.map(({ body, traceId, attributes }) => ({ body, traceId, attributes })),
   );
 });
+
+test('the service listens on HOST', async () => {
+  const child = startProgram("import './examples/service/main.js'", { env: { HOST: '127.0.0.2', PORT: '0' } });
+  const [line] = await once(createInterface(child.stdout), 'line');
+  const response = await fetch(`http://127.0.0.2:${JSON.parse(line).attributes['server.port']}/healthz`);
+  expect(await response.text()).toBe('ok');
+});
