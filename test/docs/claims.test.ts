@@ -85,6 +85,23 @@ test('LOG_FORMAT has no effect when sinks are given', () => {
   expect(JSON.parse(runProgram(program, { env: { LOG_FORMAT: 'pretty' } }).stdout).body).toBe('Started');
 });
 
+test('LOG_FORMAT overrides the format json', () => {
+  const program = `import { createLogging } from 'barograph';
+    createLogging({ format: 'json' }).logger.info('Started');`;
+  expect(runProgram(program, { env: { LOG_FORMAT: 'pretty' } }).stdout).toMatch(/^[\d:.]+ INFO +Started$/m);
+});
+
+test('a sink with the Bliss formatter has no level of its own, and at 12 shows only successes and worse', () => {
+  const program = `import { blissFormatter, createDiagnostics, createLogging, stderrSink, stdoutSink } from 'barograph';
+    const formatter = blissFormatter();
+    const { logger } = createLogging({ sinks: [stdoutSink({ formatter }), stderrSink({ formatter, level: 12 })] });
+    logger.info('Started');
+    createDiagnostics(logger, 'BLISS').done('Built');`;
+  const { stdout, stderr } = runProgram(program, { env: { NODE_ENV: 'production' } });
+  expect(stdout).toContain('Started');
+  expect(stderr).toBe('[BLISS::DONE] Built\n\n');
+});
+
 test('sinks of one kind are named file, file-2 and so on', async () => {
   const folder = scratchFolder();
   const { stats, close } = capture({ sinks: ['a', 'b', 'c'].map((name) => fileSink({ path: join(folder, name) })) });

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { root } from '../support/programs.js';
-import { PAGES } from './pages.js';
+import { CONTRIBUTOR_PAGES, PAGES } from './pages.js';
 
 const anchorsOf = (text) =>
   [...text.matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
@@ -17,34 +17,43 @@ const { files } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const PACKED = ['README.md', 'LICENSE', 'package.json', ...files];
 const isPacked = (path) => PACKED.some((entry) => path === entry || path.startsWith(`${entry}/`));
 
-test.each(PAGES)('every link in $path leads somewhere in the package', ({ path, text }) => {
+const ALL_PAGES = [...PAGES, ...CONTRIBUTOR_PAGES];
+const textOf = (path) => ALL_PAGES.find((page) => page.path === path)?.text ?? '';
+
+function brokenLinks({ path, text }, isAllowed = () => true) {
   const broken = [...text.matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g)].filter(([, file, anchor]) => {
     const target = file ? join(dirname(path), file) : path;
-    if (!isPacked(target)) return true;
-    if (!anchor) return !existsSync(join(root, target));
-    return !anchorsOf(PAGES.find((page) => page.path === target)?.text ?? '').includes(anchor);
+    if (!isAllowed(target)) return true;
+    return anchor ? !anchorsOf(textOf(target)).includes(anchor) : !existsSync(join(root, target));
   });
-  expect(broken.map(([link]) => link)).toEqual([]);
+  return broken.map(([link]) => link);
+}
+
+test.each(PAGES)('every link in $path leads somewhere in the package', (page) => {
+  expect(brokenLinks(page, isPacked)).toEqual([]);
 });
 
-const quotedIn = (name, pattern) =>
-  [...PAGES.find(({ path }) => path === `docs/${name}`).text.matchAll(pattern)].map(([, quoted]) => quoted);
+test.each(CONTRIBUTOR_PAGES)('every link in $path leads somewhere in the repository', (page) => {
+  expect(brokenLinks(page)).toEqual([]);
+});
+
+const quotedIn = (path, pattern) => [...textOf(path).matchAll(pattern)].map(([, quoted]) => quoted);
 
 test('the test files that the compliance page names exist', () => {
-  const names = quotedIn('compliance.md', /`([a-z]+\/[a-z-]+)`(?=(?:, `[a-z/-]+`)* \|$)/gm);
+  const names = quotedIn('docs/compliance.md', /`([a-z]+\/[a-z-]+)`(?=(?:, `[a-z/-]+`)* \|$)/gm);
   expect(names).not.toEqual([]);
   expect(names.filter((name) => !existsSync(join(root, `test/${name}.test.ts`)))).toEqual([]);
 });
 
 test('the files that the architecture page names exist', () => {
-  const paths = quotedIn('architecture.md', /([a-z]+\/[\w/.-]+\.(?:ts|js|txt))\b/g);
+  const paths = quotedIn('src/README.md', /([a-z]+\/[\w/.-]+\.(?:ts|js|txt))\b/g);
   expect(paths).not.toEqual([]);
   expect(paths.filter((path) => !existsSync(join(root, path.startsWith('test/') ? '' : 'src', path)))).toEqual([]);
 });
 
 test('the architecture page has every folder of src', () => {
   const folders = readdirSync(join(root, 'src')).filter((name) => !name.includes('.'));
-  expect(quotedIn('architecture.md', /(?:^\| |, )`([a-z]+)`(?=,| \|)/gm).sort()).toEqual(folders.sort());
+  expect(quotedIn('src/README.md', /(?:^\| |, )`([a-z]+)`(?=,| \|)/gm).sort()).toEqual(folders.sort());
 });
 
 test('the README links to every page', () => {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { SECRET } from '../adapters/support.js';
-import { LONG_WAIT } from '../http/harness.js';
+import { LONG_WAIT, send } from '../http/harness.js';
 import { scratchFolder } from '../support/programs.js';
 import { install, recipeFiles, startServer, writeFiles } from './recipe-setup.js';
 
@@ -34,7 +34,7 @@ test('the Next.js recipe builds in a monorepo with no version, and logs each req
   });
   expect(built).toMatch(/"body":"Page built".*"service.name":"shop","service.version":"unknown"/);
 
-  const { output, records, recordsOf } = await startServer(cwd, [next, 'start', '--hostname', '127.0.0.1'], env);
+  const { port, output, records, recordsOf } = await startServer(cwd, [next, 'start', '--hostname', '127.0.0.1'], env);
   const resource = { 'service.name': 'shop', 'service.version': 'unknown' };
   expect(await recordsOf('/orders/7', 2)).toMatchObject([
     { body: 'Order read', resource },
@@ -46,6 +46,8 @@ test('the Next.js recipe builds in a monorepo with no version, and logs each req
   const reports = () => records().filter(({ attributes }) => attributes['exception.type'] === 'RangeError');
   await vi.waitUntil(() => reports().length > 1, LONG_WAIT);
   expect(reports().filter(({ attributes }) => attributes['exception.stacktrace'])).toHaveLength(1);
+  await send(port, '/admin/users');
+  await vi.waitUntil(() => records().some(({ body }) => body === 'Admin page requested'), LONG_WAIT);
   expect(records().filter(({ body }) => body.includes('service.version'))).toHaveLength(1);
   expect(output.stdout + output.stderr).not.toContain(SECRET);
 });

@@ -69,5 +69,5 @@ export async function startServer(cwd, args, env) {
     await send(port, '/ready');
     return records().filter(isOwn);
   }
-  return { output, records, recordsOf };
+  return { port, output, records, recordsOf };
 }

@@ -12,7 +12,7 @@ const codeIn = (page, heading) => /^```[jt]s\n([\s\S]*?)^```$/m.exec(sectionOf(p
 const node = (cwd, args, env = {}) =>
   spawnSync(process.execPath, args, { cwd, env: { ...process.env, ...env }, encoding: 'utf8' });
 
-test("the Lambda recipe gives each invocation's records its id, under the function's name", () => {
+test("the Lambda recipe gives each invocation's records its id and a level, under the function's name", () => {
   const cwd = scratchFolder();
   addBarograph(cwd);
   const runtime = `
@@ -26,8 +26,13 @@ test("the Lambda recipe gives each invocation's records its id, under the functi
   });
   const resource = { 'service.name': 'resize', 'service.version': '7' };
   expect(parseLines(stdout)).toMatchObject([
-    { body: 'Batch received', resource, attributes: { 'faas.invocation_id': 'a', count: 1 } },
-    { body: 'Invocation failed', resource, attributes: { 'faas.invocation_id': 'b', 'error.type': 'TypeError' } },
+    { level: 'INFO', body: 'Batch received', resource, attributes: { 'faas.invocation_id': 'a', count: 1 } },
+    {
+      level: 'ERROR',
+      body: 'Invocation failed',
+      resource,
+      attributes: { 'faas.invocation_id': 'b', 'error.type': 'TypeError' },
+    },
   ]);
 });
 
