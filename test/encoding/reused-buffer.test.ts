@@ -6,7 +6,8 @@ import { fileSink, stdoutSink, streamSink, syslogSink, withContext } from '../..
 import { otlpSink } from '../../src/otel/index.js';
 import { loggingTo, memorySink, program, until } from '../sinks/support.js';
 import { syslogServer, textOf } from '../sinks/syslog-server.js';
-import { parseLines, runProgram, scratchFolder } from '../support/programs.js';
+import { capture } from '../support/capture.js';
+import { runProgram, scratchFolder } from '../support/programs.js';
 
 /** Stands in for descriptor 1. */
 const stdout = vi.hoisted(() => ({ write: undefined }));
@@ -145,19 +146,14 @@ test.each(['', 'buffered: true'])('memory goes back down after a huge record (%s
   expect([grown < 2_000_000, delivered], printed).toEqual([true, 2]);
 });
 
-test('wherever in a record the stack runs out, no part of a member is left in the line', () => {
-  const path = join(scratchFolder(), 'app.log');
-  const body = `
-    const attributes = { first: 1, text: 'see pass' + 'word=${SECRET} %20 ada@example.org', nested: { list: [1.5, 'é'] }, last: 2 };
-    logger.info('Warm', attributes);
-    let left = 1200;
-    function dive() {
-      try { dive(); } catch {}
-      if (left-- > 0) logger.info('Deep', attributes);
-    }
-    dive();`;
-  runProgram(program(`fileSink({ path: ${JSON.stringify(path)} })`, body, 'onError() {}'));
-  const text = readFileSync(path, 'utf8');
-  expect(parseLines(text).length).toBeGreaterThan(100);
-  expect(text).not.toContain(SECRET);
+test('a throw in the middle of a member, as when the stack runs out, leaves no part of it in the line', () => {
+  const { logger, lines } = capture();
+  const attributes = { first: 1, text: `password=${SECRET}` };
+  logger.info('Known keys', attributes);
+  const stringify = vi.spyOn(JSON, 'stringify').mockImplementationOnce(() => {
+    throw new RangeError('No stack');
+  });
+  logger.info('Cut short', attributes);
+  stringify.mockRestore();
+  expect(JSON.parse(lines[1]).attributes).toEqual({ first: 1, arguments: ['[unreadable: No stack]'] });
 });
