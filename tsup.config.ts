@@ -1,28 +1,39 @@
 import { rmSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
-import { transform } from 'esbuild';
+import { resolve } from 'node:path';
 import { defineConfig, type Options } from 'tsup';
 
 type Plugin = NonNullable<Options['esbuildPlugins']>[number];
+/** Source files, by the name that each has in `dist`. */
+type Entries = Record<string, string>;
+
+const MAIN = { index: 'src/index.ts' };
+/** One copy, so that `barograph` and `barograph/library` export the very same values. */
+const LIBRARY = { library: 'src/library/index.ts' };
+const SUBPATHS = {
+  http: 'src/http/index.ts',
+  adapters: 'src/adapters/index.ts',
+  otel: 'src/otel/index.ts',
+  metrics: 'src/metrics/index.ts',
+  testing: 'src/testing/index.ts',
+};
+/** A chunk for all but the main entry, which has its own copy: each further file adds over a millisecond to start-up. */
+const REDACTION = { redaction: 'src/redaction/create-redactor.ts' };
+/** CommonJS in both builds: `require` loads a peer synchronously and on use, and bundlers can follow it. */
+const PEERS = { 'otel-peers': 'src/otel/peers.ts', 'metrics-peers': 'src/metrics/peers.ts' };
 
 /** Turns imports of these source files into imports of their own built files. */
-const separateFiles: Plugin = {
+const separateFiles = (entries: Entries): Plugin => ({
   name: 'separate-files',
   setup(build) {
     const extension = build.initialOptions.outExtension?.['.js'] ?? '.js';
-    const built = new Map([
-      // One copy, so that `barograph` and `barograph/library` export the very same values.
-      [resolve('src/library/index.js'), `./library${extension}`],
-      // CommonJS in both builds: `require` loads a peer synchronously and on use, and bundlers can follow it.
-      [resolve('src/otel/peers.js'), './otel-peers.cjs'],
-      [resolve('src/metrics/peers.js'), './metrics-peers.cjs'],
-    ]);
-    build.onResolve({ filter: /^\..*(index|peers)\.js$/ }, ({ path, resolveDir }) => {
-      const file = built.get(resolve(resolveDir, path));
-      return file ? { path: file, external: true } : undefined;
+    const names = new Map(Object.entries(entries).map(([name, source]) => [resolve(source), name]));
+    build.onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir }) => {
+      const name = names.get(resolve(resolveDir, path.replace(/js$/, 'ts')));
+      if (name === undefined) return undefined;
+      return { path: `./${name}${name in PEERS ? '.cjs' : extension}`, external: true, sideEffects: false };
     });
   },
-};
+});
 
 /** Importing one of Node's modules runs all its lazy getters, which load yet more modules: this reads only what we use. */
 const leanBuiltins: Plugin = {
@@ -39,63 +50,37 @@ const leanBuiltins: Plugin = {
   },
 };
 
-/** Imports and exports, and the statement that shows Node the exports of a CommonJS file. */
-const MODULE_STATEMENT = /^(?:(?:import|export) [{*]|0 && \(module\.exports = )[^;]*;$/gm;
-
-/**
- * Parsing the main entry is nearly half of start-up, so it loses its comments, spaces and local names. Stacks keep the
- * names of functions, and lines stay short, since Node prints the line that threw.
- */
-const compactMainEntry: NonNullable<Options['plugins']>[number] = {
-  name: 'compact-main-entry',
-  async renderChunk(code, { path }) {
-    if (!/^index\.c?js$/.test(basename(path))) return undefined;
-    // Without these statements esbuild takes the code for a script, and so leaves its top-level names alone.
-    const script = code.replace(MODULE_STATEMENT, '');
-    const compact = await transform(script, { minifyWhitespace: true, minifyIdentifiers: true, lineLimit: 120 });
-    return { code: `${compact.code}${code.match(MODULE_STATEMENT)?.join('\n') ?? ''}\n` };
-  },
-};
-
-const common = {
+/** Builds these entries, with everything that they import but the `separate` files. */
+const bundle = (entry: Entries, separate: Entries = {}): Options => ({
+  entry,
+  format: ['esm', 'cjs'],
   target: 'node20',
   splitting: false,
-  // Folds constants into the code that uses them; names and lines stay readable in a stack.
   minifySyntax: true,
   removeNodeProtocol: false,
-  esbuildPlugins: [separateFiles, leanBuiltins],
+  esbuildPlugins: [separateFiles(separate), leanBuiltins],
   esbuildOptions(options) {
     // The ES builds of the OpenTelemetry constant packages shake down to the few constants that we use.
     options.mainFields = ['module', 'main'];
     options.conditions = ['module'];
+    // Node prints the line that threw, so lines stay short.
+    if (options.minify) options.lineLimit = 120;
+    // The maps point into `src`, which is published.
+    options.sourcesContent = false;
   },
-} satisfies Options;
+});
+
+const MINIFIED = { minify: true, sourcemap: true };
+const SHARED = { ...LIBRARY, ...PEERS, ...REDACTION };
 
 rmSync('dist', { recursive: true, force: true });
 
 export default defineConfig([
-  {
-    ...common,
-    entry: {
-      index: 'src/index.ts',
-      library: 'src/library/index.ts',
-      http: 'src/http/index.ts',
-      adapters: 'src/adapters/index.ts',
-      otel: 'src/otel/index.ts',
-      metrics: 'src/metrics/index.ts',
-      testing: 'src/testing/index.ts',
-    },
-    format: ['esm', 'cjs'],
-    dts: true,
-    plugins: [compactMainEntry],
-  },
-  {
-    ...common,
-    entry: {
-      'otel-peers': 'src/otel/peers.ts',
-      'metrics-peers': 'src/metrics/peers.ts',
-    },
-    format: 'cjs',
-  },
-  { ...common, entry: { cli: 'src/cli/main.ts' }, format: 'esm' },
+  // All declarations are built together, so that the entries share their types.
+  { ...bundle(MAIN, LIBRARY), ...MINIFIED, dts: { entry: { ...MAIN, ...LIBRARY, ...SUBPATHS } } },
+  { ...bundle({ ...SUBPATHS, ...REDACTION }, SHARED), ...MINIFIED },
+  { ...bundle({ cli: 'src/cli/main.ts' }, SHARED), ...MINIFIED, format: 'esm' },
+  // Minifying would take from these small files the comments that guide users' bundlers.
+  bundle(LIBRARY),
+  { ...bundle(PEERS), format: 'cjs' },
 ]);

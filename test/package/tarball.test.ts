@@ -1,6 +1,6 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -69,6 +69,30 @@ test('the main entry loads no SDK, and no network or compression module', () => 
   expect(
     loaded.filter((name) => /^NativeModule (net|tls|zlib|http|dgram)$|@opentelemetry\/(?!api\/)/.test(name)),
   ).toEqual([]);
+});
+
+test('the main entry loads no file of the package but the library', () => {
+  const program = "require('barograph'); console.log(JSON.stringify(Object.keys(require.cache)));";
+  const [loaded] = parseLines(node(write('files.cjs', program)));
+  expect(loaded.map((path) => basename(path))).toEqual(['files.cjs', 'index.cjs', 'library.cjs']);
+});
+
+test('the built code is under 1.7 MB', () => {
+  const dist = join(project, 'node_modules/barograph/dist');
+  const code = readdirSync(dist).filter((name) => /\.c?js$/.test(name));
+  expect(code).toContain('index.js');
+  expect(code.reduce((bytes, name) => bytes + statSync(join(dist, name)).size, 0)).toBeLessThan(1_700_000);
+});
+
+test.each([
+  ['mapped.mjs', "import { createLogging } from 'barograph';"],
+  ['mapped.cjs', "const { createLogging } = require('barograph');"],
+])('with source maps on, a stack in %s leads to the published source', (name, load) => {
+  const program = `${load} try { createLogging({ level: 'verbos' }); } catch ({ stack }) { console.log(stack); }`;
+  const stack = run(project, process.execPath, '--enable-source-maps', write(name, program));
+  const [, file, line] = /at .*\((.+\.ts):(\d+):\d+\)/.exec(stack);
+  expect(stack).toContain('node_modules/barograph/src/logging/create-logging.ts:');
+  expect(readFileSync(file, 'utf8').split('\n')[line - 1]).toMatch(/new \w*Error/);
 });
 
 test('barograph/library loads nothing, and is under 2 kB minified and gzipped', () => {
