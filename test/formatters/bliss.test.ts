@@ -139,10 +139,16 @@ describe('an ordinary record', () => {
   });
 
   test('of another service is shown, whatever it lacks or holds', () => {
-    const deep = JSON.parse(`${'['.repeat(50_000)}${']'.repeat(50_000)}`);
-    const attributes = { deep, 'exception.message': 7, 'exception.causes': [null, 'x'] };
+    const circular = [];
+    circular.push(circular);
+    const attributes = { circular, 'exception.message': 7, 'exception.causes': [null, 'x'] };
     expect(blissFormatter()({ severityNumber: 14, body: { a: 1 }, attributes })).toBe(
-      '4RT000 [RUNTIME::WARN]\n{"a":1}\ntime: unknown\ndeep: [unreadable]\n7\nCaused by: null\nCaused by: x\n',
+      '4RT000 [RUNTIME::WARN]\n{"a":1}\ntime: unknown\ncircular: [unreadable]\n7\nCaused by: null\nCaused by: x\n',
+    );
+    // JSON.stringify overflows the stack on this in Node 20, but not in Node 26.
+    const deep = `${'['.repeat(50_000)}${']'.repeat(50_000)}`;
+    expect(blissFormatter()({ body: 'a', attributes: { deep: JSON.parse(deep) } })).toBeOneOf(
+      ['[unreadable]', deep].map((text) => `4RT000 [RUNTIME::INFO]\na\ntime: unknown\ndeep: ${text}\n`),
     );
     expect(blissFormatter()({})).toBe('4RT000 [RUNTIME::INFO]\n(no message)\ntime: unknown\n');
   });
