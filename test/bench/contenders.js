@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { importPackage } from './packages/index.js';
 
 const SERVICE = { name: 'mover', version: '1.4.0' };
 const RESOURCE = {
@@ -108,8 +109,8 @@ async function winston(path) {
 }
 
 async function logtape(path) {
-  const { configure, dispose, getLogger, jsonLinesFormatter } = await import('@logtape/logtape');
-  const { getStreamFileSink } = await import('@logtape/file');
+  const { configure, dispose, getLogger, jsonLinesFormatter } = await importPackage('@logtape/logtape');
+  const { getStreamFileSink } = await importPackage('@logtape/file');
   await configure({
     sinks: { file: getStreamFileSink(path, { formatter: jsonLinesFormatter }) },
     loggers: [

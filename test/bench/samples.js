@@ -1,6 +1,7 @@
 // Real values for the benchmark. Each list is made on first use, in the process that logs it.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { requirePackage } from './packages/index.js';
 
 const require = createRequire(import.meta.url);
 const PAYLOADS = 256;
@@ -16,7 +17,7 @@ const received = (value) => JSON.parse(JSON.stringify(value));
  * repository of its own, and so has its own URLs.
  */
 export function payloads() {
-  const examples = require('@octokit/webhooks-examples')
+  const examples = requirePackage('@octokit/webhooks-examples')
     .flatMap((event) => event.examples.map((example) => JSON.stringify(example)))
     .filter((json) => json.length >= 12_000 && json.length < 14_000);
   return Array.from({ length: PAYLOADS }, (_, n) =>

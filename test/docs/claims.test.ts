@@ -15,9 +15,11 @@ import { root, runProgram, scratchFolder } from '../support/programs.js';
 import { PAGES } from './pages.js';
 
 test("the README's table has the major versions and the dependencies of the loggers", () => {
-  const packages = ['.', 'node_modules/pino', 'node_modules/winston', 'node_modules/@logtape/logtape'].map((folder) =>
-    JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8')),
-  );
+  const read = (path) => JSON.parse(readFileSync(join(root, path), 'utf8'));
+  const packages = [
+    ...['.', 'node_modules/pino', 'node_modules/winston'].map((folder) => read(`${folder}/package.json`)),
+    read('test/bench/packages/package-lock.json').packages['node_modules/@logtape/logtape'],
+  ];
   const [, pino, winston, logtape] = packages.map(({ version }) => Number.parseInt(version, 10));
   const counts = packages.map(({ dependencies = {} }) => Object.keys(dependencies).length);
   expect(PAGES[0].text).toContain(`| pino ${pino} | winston ${winston} | LogTape ${logtape} |`);

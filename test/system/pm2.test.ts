@@ -1,25 +1,24 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { numbersIn, range, until } from '../sinks/support.js';
 import { parseLines, scratchFolder } from '../support/programs.js';
-import { linkedProject, tool } from '../support/projects.js';
+import { linkedProject } from '../support/projects.js';
+import { installPm2 } from './pm2-setup.js';
 
-/** Starts an application under a PM2 daemon of its own, with its update checks and its agent off. */
+const pm2In = installPm2();
+
+/** Starts an application under a PM2 daemon of its own. */
 function underPm2(flags, body, options = '') {
   const folder = scratchFolder();
   const cwd = linkedProject(folder);
-  const quiet = { PM2_DISCRETE_MODE: 'true', PM2_DISABLE_VERSION_CHECK: 'true', PM2_NO_INTERACTION: 'true' };
-  const env = { ...process.env, ...quiet, PM2_HOME: join(folder, 'pm2') };
-  const pm2 = (...words) => execFileSync(tool('pm2'), words, { cwd, env, encoding: 'utf8' });
+  const pm2 = pm2In(cwd, join(folder, 'pm2'));
   const start = `
     import { createLogging } from 'barograph';
     const { logger, flush } = createLogging({ ${options} });
     const log = (from, to) => { for (let n = from; n < to; n++) logger.info('Größe', { n }); };`;
   writeFileSync(join(cwd, 'main.js'), start + body);
   writeFileSync(join(cwd, 'worker.js'), `${start} log(0, 3);`);
-  onTestFinished(() => void pm2('kill'));
   pm2('start', 'main.js', '--no-autorestart', '-o', 'out.log', '-e', 'err.log', '--merge-logs', ...flags);
   const read = (name) => (existsSync(join(cwd, name)) ? readFileSync(join(cwd, name), 'utf8') : '');
   return {

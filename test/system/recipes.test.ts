@@ -1,11 +1,12 @@
 // The recipes that test/docs/code.test.ts cannot run, but for Nest's and Next.js's, which have files of their own.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { LONG_WAIT } from '../http/harness.js';
 import { parseLines, scratchFolder } from '../support/programs.js';
-import { linkedProject, tool } from '../support/projects.js';
+import { linkedProject } from '../support/projects.js';
+import { installPm2 } from './pm2-setup.js';
 import { addBarograph, install, recipeFiles, sectionOf, writeFiles } from './recipe-setup.js';
 
 const codeIn = (page, heading) => /^```[jt]s\n([\s\S]*?)^```$/m.exec(sectionOf(page, heading))[1];
@@ -36,15 +37,14 @@ test("the Lambda recipe gives each invocation's records its id and a level, unde
   ]);
 });
 
-/** Starts the recipe's configuration under a PM2 daemon of its own, with its update checks and its agent off. */
+const pm2In = installPm2();
+
+/** Starts the recipe's configuration under a PM2 daemon of its own. */
 function underPm2(mainIn) {
   const folder = scratchFolder();
   const cwd = linkedProject(folder);
-  const quiet = { PM2_DISCRETE_MODE: 'true', PM2_DISABLE_VERSION_CHECK: 'true', PM2_NO_INTERACTION: 'true' };
-  const env = { ...process.env, ...quiet, PM2_HOME: join(folder, 'pm2') };
-  const pm2 = (...words) => execFileSync(tool('pm2'), words, { cwd, env, encoding: 'utf8' });
+  const pm2 = pm2In(cwd, join(folder, 'pm2'));
   writeFiles(cwd, { ...recipeFiles('PM2'), ...(mainIn && { 'main.js': mainIn(folder) }) });
-  onTestFinished(() => void pm2('kill'));
   pm2('start', 'ecosystem.config.cjs');
   const read = (path) => (existsSync(join(folder, path)) ? readFileSync(join(folder, path), 'utf8') : '');
   return { pm2, read, records: () => parseLines(read('pm2/logs/api-out.log').replace(/[^\n]*$/, '')) };
