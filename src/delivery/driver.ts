@@ -32,8 +32,6 @@ export interface SinkDriver {
   readonly tracker?: LossTracker;
   /** Whether a write runs only our own code, so that nothing that it starts can log. */
   readonly isSelfContained?: boolean;
-  /** For a stream: whether it has written all that it was given. */
-  readonly isIdle?: (() => boolean) | undefined;
   /** Equal for sinks that write to the same place. */
   readonly destination?: unknown;
   /** Takes a record as its JSON line, in place of `write`: this saves decoding and formatting it. */

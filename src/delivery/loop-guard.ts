@@ -33,8 +33,7 @@ export const currentCalls = (): readonly GuardedCall[] =>
  * or later, is that call's work. Calls that lead to one another are admitted up to a depth.
  */
 export class LoopGuard {
-  /** For a stream: whether it has written all that it was given. What runs after that is the application. */
-  isIdle: (() => boolean) | undefined = undefined;
+  private isOver: (() => boolean) | undefined = undefined;
   private onStack = 0;
   private generation = 0;
   private nestedInTurn = 0;
@@ -72,14 +71,17 @@ export class LoopGuard {
     }
   }
 
-  /** From now on, what the calls so far have started is the application's. */
-  forget(): void {
-    this.generation++;
+  /** Once this holds, what the calls so far have started is the application's, which has been waiting for it. */
+  forgetWhen(isOver: () => boolean): void {
+    this.isOver = isOver;
   }
 
   /** Whether what this call has started is still its work. */
   counts(call: GuardedCall): boolean {
-    if (this.onStack === 0 && this.isIdle?.()) this.forget();
+    if (this.onStack === 0 && this.isOver?.()) {
+      this.isOver = undefined;
+      this.generation++;
+    }
     return call.generation === this.generation;
   }
 

@@ -42,6 +42,7 @@ export class ManagedSink {
   readonly guard = new LoopGuard(MAX_DEPTH, 'sink');
   private readonly pending = new PendingWrites();
   private emittedAtFlush = 0;
+  private lastResult: unknown = undefined;
 
   constructor(
     private readonly sink: Sink,
@@ -52,7 +53,6 @@ export class ManagedSink {
     this.driver = driverOf(sink) ?? {};
     this.tracker = this.driver.tracker ?? new LossTracker(owner);
     this.tracker.reporter = owner;
-    this.guard.isIdle = this.driver.isIdle;
   }
 
   /** What the sinks of several `Logging` instances have in common if they write to the same place. */
@@ -120,15 +120,23 @@ export class ManagedSink {
   private giveGuarded(entry: Entry): unknown {
     const traceId = this.driver.writeJson ? undefined : this.owner.decode(entry).traceId;
     const result = this.guard.run(() => this.give(entry), { ...factsIn(entry), traceId } satisfies Given);
-    // A stream's signal of back-pressure: the application will go on from the `drain` that an earlier write leads to.
-    if (result === false) this.guard.forget();
+    if (!isThenable(result)) this.noteResult(result);
     return result;
+  }
+
+  /** `true` and then `false` is a stream's back-pressure: the application goes on at the `drain` that a write leads to. */
+  private noteResult(result: unknown): void {
+    if (result === false && this.lastResult === true) this.guard.forgetWhen(() => true);
+    this.lastResult = result;
   }
 
   private follow(facts: RecordFacts, result: PromiseLike<unknown>): void {
     const settle = this.pending.add(facts);
     Promise.resolve(result).then(
-      () => settle() && this.tracker.awaitsSuccess && this.succeed(facts),
+      (value) => {
+        this.noteResult(value);
+        if (settle() && this.tracker.awaitsSuccess) this.succeed(facts);
+      },
       (error) => settle() && this.fail(facts, error),
     );
     this.owner.watchExit();

@@ -13,6 +13,8 @@ export const EXIT: unique symbol = /* @__PURE__ */ Symbol.for('barograph.exit');
 export const CRASH_CAPTURES: unique symbol = /* @__PURE__ */ Symbol.for('barograph.crashCaptures');
 /** On `globalThis`: what OTLP sinks do at `beforeExit`, so that there is one listener. */
 export const FINAL_DRAINS: unique symbol = /* @__PURE__ */ Symbol.for('barograph.finalDrains');
+/** On `globalThis`: for each stream, the sinks that must hear of its errors. */
+export const STREAM_TRACKERS: unique symbol = /* @__PURE__ */ Symbol.for('barograph.streamTrackers');
 /** On `globalThis`: the record that an OpenTelemetry bridge is writing. */
 export const BRIDGE_STATE: unique symbol = /* @__PURE__ */ Symbol.for('barograph.otelCrossing');
 /** On `globalThis`: where every 1.x copy of the OpenTelemetry API keeps what has been registered with it. */

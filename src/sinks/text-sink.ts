@@ -28,8 +28,6 @@ export interface TextWriter {
   /** Records taken, and neither delivered nor lost yet. */
   readonly queued: number;
   write(entry: Entry): void;
-  /** See `SinkDriver.isIdle`. */
-  readonly isIdle?: () => boolean;
   /** Begins work that needs no record, such as sending a spool. */
   start?(): void;
   status?(): SinkStatus;
@@ -93,7 +91,6 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
     tracker,
     warnings: kind.warnings,
     isSelfContained: !kind.callsUserCode && (isJson || FORMATTER_FOR in formatter),
-    isIdle: writer.isIdle,
     destination: kind.destination,
     writeJson: isJson && !envelop ? writeJson : undefined,
     writeRecord: (record, entry) => writeEntry(entryOf(entry, format(record))),

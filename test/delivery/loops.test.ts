@@ -16,6 +16,8 @@ test.each([
   ['a sink with a queue of its own that logs for each record', QUEUE],
   ['two sinks that log for each other', Array(2).fill(`{ async write() { await null; ${LOG}; } }`).join()],
   ['a stream that logs after an await', stream(`async write(_, __, done) { await null; ${LOG}; done(); }`)],
+  ['a stream that has called back when its client logs', stream(`write(_, __, done) { ${later(LOG)}; done(); }`)],
+  ['a write that returns false, and logs later', `{ write() { ${later(LOG)}; return false; } }`],
   ['a formatter that logs later', `stderrSink({ formatter() { ${later(LOG)}; return ''; } })`],
   ['a flush that logs FATAL', "{ write() {}, flush() { logger.fatal('Again'); } }"],
   ['a flush that logs FATAL after an await', "{ write() {}, async flush() { await null; logger.fatal('Again'); } }"],

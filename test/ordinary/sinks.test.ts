@@ -58,6 +58,13 @@ const SINKS = {
   'stream in object mode': () => onStream((stream) => streamSink({ stream }), toLines(String)),
   'object stream as the sink': () => onStream((stream) => stream, toLines(lineOf)),
   'custom, over a stream': () => onStream((stream) => ({ write: (record) => stream.write(lineOf(record)) })),
+  'custom and async, over a stream': () =>
+    onStream((stream) => ({ write: async (record) => stream.write(lineOf(record)) })),
+  'custom, round a stream sink': () =>
+    onStream((stream) => {
+      const inner = streamSink({ stream });
+      return { write: (record) => void inner.write(record), flush: inner.flush };
+    }),
   custom: () => custom(() => {}),
   'custom, asynchronous': () => custom(() => new Promise(setImmediate)),
   async syslog() {

@@ -63,6 +63,14 @@ test('15 reloads, each with its own copy of the module, give one record for each
   expect(parseLines(readFileSync(path, 'utf8'))).toMatchObject(newest);
 });
 
+test('15 reloads with a stream sink on stdout give one record and no warning', () => {
+  const { status, stderr, records } = crash(`
+    const { streamSink } = await import('barograph');
+    for (let reload = 0; reload < 15; reload++) createLogging({ captureCrashes: true, sinks: [streamSink({ stream: process.stdout })] });
+    setTimeout(() => { throw new Error(secret) }, 10);`);
+  expect([status, stderr, records.length]).toEqual([1, '', 1]);
+});
+
 test.each([
   ['writes elsewhere', 'sinks: [{ write() {} }]', ''],
   ['takes no records', "sinks: [stdoutSink({ level: 'silent' })]", ''],

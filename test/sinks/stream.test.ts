@@ -89,6 +89,18 @@ test.each([
   expect(account().dropped).toBeGreaterThanOrEqual(2000 - 75 - passedOn);
 });
 
+test("a job that goes on from the callbacks of its own writes to the sink's stream loses nothing", async () => {
+  const stream = new Writable({ write: (_chunk, _encoding, done) => setImmediate(done) });
+  const { logger, flush, account } = loggingTo([streamSink({ stream })]);
+  await new Promise((resolve) => {
+    const step = (n) =>
+      n === 200 ? resolve() : (logger.info('Step', { n }) ?? stream.write('data\n', () => step(n + 1)));
+    step(0);
+  });
+  await flush();
+  expect(account()).toMatchObject({ delivered: 200, dropped: 0 });
+});
+
 test('writes whose promises are pending count as queued, and are bounded', () => {
   const stream = { write: () => new Promise(() => {}) };
   const { logger, account } = loggingTo([streamSink({ stream, maxQueueBytes: 10_000 }), memorySink()]);

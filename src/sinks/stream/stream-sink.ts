@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { Sink } from '../../delivery/sink.js';
 import { checkOptions, checkWholeNumber } from '../../internal/option-checks.js';
 import { SINK_OPTIONS, type SinkOptions, textSink } from '../text-sink.js';
@@ -23,7 +24,7 @@ export function streamSink(options: StreamSinkOptions): Sink {
     name: 'stream',
     isTerminal: () => stream.isTTY === true,
     callsUserCode: true,
-    destination: stream,
+    destination: typeof stream.path === 'string' ? resolve(stream.path) : (stream.fd ?? stream),
     open: (tracker) => new StreamWriter(stream, tracker, options.maxQueueBytes),
   });
 }

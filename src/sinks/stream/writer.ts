@@ -1,9 +1,11 @@
 import type { Writable } from 'node:stream';
 import type { Entry } from '../../delivery/entry.js';
 import { ExitTask } from '../../delivery/exit.js';
+import { currentCalls } from '../../delivery/loop-guard.js';
 import { type LossTracker, type Lost, reasonOf } from '../../delivery/loss-tracker.js';
 import { Progress } from '../../delivery/progress.js';
 import { rememberOutput } from '../../formatters/recent-output.js';
+import { STREAM_TRACKERS, sharedGlobal } from '../../internal/globals.js';
 import { isThenable } from '../../internal/safe-read.js';
 import { ERROR } from '../../library/severity.js';
 import type { TextWriter } from '../text-sink.js';
@@ -12,6 +14,9 @@ import type { TextWriter } from '../text-sink.js';
 export type Stream = Partial<Omit<Writable, 'write'>> & {
   write(text: string, done: (error?: unknown) => void): unknown;
   readonly isTTY?: boolean;
+  /** Those of a file's stream, or of a standard one. */
+  readonly path?: unknown;
+  readonly fd?: unknown;
   /** Delivers, synchronously, the lines that are unconfirmed when the process exits. Throws if it cannot. */
   saveAtExit?(lines: readonly string[]): void;
 };
@@ -26,6 +31,20 @@ const DEFAULT_QUEUE_BYTES = 64 * 1024 * 1024;
 /** What a stream holds cannot be taken back, so the last quarter of the room is kept for errors. */
 const SHARE_BELOW_ERROR = 0.75;
 
+const trackersByStream = sharedGlobal(STREAM_TRACKERS, () => new WeakMap<Stream, LossTracker[]>());
+
+/** One listener serves all sinks on a stream. It stays: without one, an error after `close` would end the process. */
+function listenForErrors(stream: Stream): LossTracker[] {
+  const known = trackersByStream.get(stream);
+  if (known) return known;
+  const trackers: LossTracker[] = [];
+  trackersByStream.set(stream, trackers);
+  stream.on?.('error', (error) => {
+    for (const tracker of trackers) tracker.fail(error);
+  });
+  return trackers;
+}
+
 /** Gives lines to a stream, and learns their fate from the callback or the promise of its `write`. */
 export class StreamWriter implements TextWriter {
   /** Records that the stream still holds, oldest first, and their bytes. */
@@ -33,6 +52,7 @@ export class StreamWriter implements TextWriter {
   private unconfirmedLength = 0;
   private isAbandoned = false;
   private readonly progress = new Progress(this);
+  private readonly isEmpty = (): boolean => (this.stream.writableLength ?? this.queued) === 0;
   private readonly exitTask = new ExitTask(() => this.finishAtExit());
 
   constructor(
@@ -40,15 +60,12 @@ export class StreamWriter implements TextWriter {
     private readonly tracker: LossTracker,
     private readonly maxQueueBytes = DEFAULT_QUEUE_BYTES,
   ) {
-    // Never removed: without a listener, an error that comes after `close` would end the process.
-    stream.on?.('error', (error) => tracker.fail(error));
+    listenForErrors(stream).push(tracker);
   }
 
   get queued(): number {
     return this.unconfirmed.size;
   }
-
-  readonly isIdle = (): boolean => (this.stream.writableLength ?? this.queued) === 0;
 
   write(entry: Entry): void {
     const { stream, tracker, maxQueueBytes } = this;
@@ -93,6 +110,9 @@ export class StreamWriter implements TextWriter {
         (error) => settle(error || new Error('the write of the stream was rejected')),
       );
     }
+    // The application may wait for a stream that is busy, and would go on in the context of this write.
+    if (stream.writableNeedDrain || stream.writableLength || isThenable(result))
+      currentCalls().at(-1)?.guard.forgetWhen(this.isEmpty);
     if (stream.errored) settle(stream.errored);
     else if (isSettled) return;
     // A `Writable` calls back later even if it wrote the line at once; its empty buffer tells now.
