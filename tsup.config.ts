@@ -72,12 +72,13 @@ const bundle = (entry: Entries, separate: Entries = {}): Options => ({
 
 const MINIFIED = { minify: true, sourcemap: true };
 const SHARED = { ...LIBRARY, ...PEERS, ...REDACTION };
+/** Built together, so that the entries share their types. Checking them is the job of `npm run typecheck`. */
+const DECLARATIONS = { entry: { ...MAIN, ...LIBRARY, ...SUBPATHS }, compilerOptions: { noCheck: true } };
 
 rmSync('dist', { recursive: true, force: true });
 
 export default defineConfig([
-  // All declarations are built together, so that the entries share their types.
-  { ...bundle(MAIN, LIBRARY), ...MINIFIED, dts: { entry: { ...MAIN, ...LIBRARY, ...SUBPATHS } } },
+  { ...bundle(MAIN, LIBRARY), ...MINIFIED, dts: DECLARATIONS },
   { ...bundle({ ...SUBPATHS, ...REDACTION }, SHARED), ...MINIFIED },
   { ...bundle({ cli: 'src/cli/main.ts' }, SHARED), ...MINIFIED, format: 'esm' },
   // Minifying would take from these small files the comments that guide users' bundlers.

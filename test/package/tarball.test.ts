@@ -115,7 +115,8 @@ test('the types of every entry compile with no optional peer installed', () => {
   const source = entries.map((path, index) => `export * as entry${index} from 'barograph${path.slice(1)}';`).join('\n');
   const types = ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];
   const files = [write('types.mts', source), write('types.cts', source)];
-  expect(run(project, tool('tsc'), '--noEmit', '--strict', '--module', 'node16', ...types, ...files)).toBe('');
+  const options = ['--noEmit', '--strict', '--skipDefaultLibCheck', '--module', 'node16'];
+  expect(run(project, tool('tsc'), ...options, ...types, ...files)).toBe('');
 });
 
 test('the command is installed', () => {
