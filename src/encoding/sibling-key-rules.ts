@@ -131,17 +131,34 @@ function isPostalAddress(value: unknown): boolean {
 /** Most objects with a `name` come here. Members that are named in the code are read fastest, and no keys are listed. */
 function isPerson(source: Readonly<Record<string, unknown>>): boolean {
   const given = source.given_name ?? source.givenName ?? source.first_name ?? source.firstName;
-  if (typeof (given ?? source.family_name ?? source.last_name ?? source.lastName ?? source.surname) === 'string')
-    return true;
+  const family = source.family_name ?? source.familyName ?? source.last_name ?? source.lastName ?? source.surname;
+  if (typeof (given ?? family) === 'string') return true;
   if (source.email === undefined && source.emailAddress === undefined && source.email_address === undefined)
     return false;
-  return readKeys(source).some((key) => /(?<!mail_?)address|street/i.test(key) && isPostalAddress(source[key]));
+  const isPostal = (key: string): boolean => isPostalAddress(source[key]) || POSTAL_PART.test(key.split('.')[1] ?? '');
+  return readKeys(source).some((key) => /(?<!mail_?)address|street/i.test(key) && isPostal(key));
 }
 
 const isPersonsName: SiblingKeyRule = (redactor, source, name) =>
   typeof name === 'string' && attempt(() => isPerson(source as Record<string, unknown>))
     ? redactor.namesValue('given_name')
     : undefined;
+
+/** `Name` and `user.name`, but not the names that most records have. */
+const OTHER_NAME_KEY =
+  /^(?!(?:event|service|host|process|db|k8s|metric|job|file|logger|thread)\.)(.+\.)?(?:[nN]ame|[dD]isplayName|display_name)$/;
+
+/** The same for a name whose siblings have capitals or a prefix, which must be listed to be found. */
+const isPersonsNameAfter =
+  (prefix: string): SiblingKeyRule =>
+  (redactor, source, name, body) => {
+    const siblings: Record<string, unknown> = {};
+    for (const key of readKeys(source)) {
+      const rest = key.startsWith(prefix) ? key.slice(prefix.length) : '';
+      if (/.name|mail|address|street/i.test(rest)) siblings[rest[0]?.toLowerCase() + rest.slice(1)] = read(source, key);
+    }
+    return isPersonsName(redactor, siblings, name, body);
+  };
 
 /** Keys that say nothing alone, with the rules by which the keys beside them can make them secret. */
 const SIBLING_KEY_RULES: readonly (readonly [keys: string, rule: SiblingKeyRule])[] = [
@@ -169,6 +186,8 @@ function siblingKeyRules(key: string): readonly SiblingKeyRule[] | undefined {
       for (const name of keys.split(' ')) rulesByKey.set(name, [...(rulesByKey.get(name) ?? []), rule]);
     }
   }
+  const otherName = rulesByKey.has(key) ? null : OTHER_NAME_KEY.exec(key);
+  if (otherName) return [isPersonsNameAfter(otherName[1] ?? '')];
   return rulesByKey.get(key.startsWith('db.') && /\.(?:param|values$|bind)/.test(key) ? 'parameters' : key);
 }
 

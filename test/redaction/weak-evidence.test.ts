@@ -22,6 +22,14 @@ const KINDS = {
     ['body.password', 'headers.cookie'],
     ['max_token', 'temperature'],
     ['db.password', '«correct.horse»'],
+    ['db.password', `«db.${RANDOM}»`],
+    ['db.password', '«db.changeit»'],
+    ['db.password', '«admin.pass»'],
+    ['user.token', `«user.${RANDOM}»`],
+    ['user.fullName', '«john.smith»'],
+    ['user.fullName', '«ada.long»'],
+    ['user.email', '«john.smith»'],
+    ['user.email', 'user.nickname2', 'user.password', 'invoice.createdAt'],
     ['smtp.pass', '«correct.horse»'],
     ['Authorization', '«user:pass»'],
     ['user.firstName', '«Ada»'],
@@ -36,6 +44,9 @@ const KINDS = {
     "[ { name: 'API_KEY', from: 'vault' }, { name: 'MODE', value: 'fast' } ]",
     '{"email":null,"secrets":[{"name":"db"}],"env":[{"name":"MODE","value":"fast"}]}',
     '{"phones":[{"value":"«0228 1»"},{"value":"«0228 2»"}]}',
+    '{"name":"DB_PASSWORD","d":"x},{y","value":"«abc»"}',
+    "{ name: 'DB_PASSWORD', d: ['a', '}], [{'], value: '«abc»' }",
+    '[{"name":"DB_PASSWORD","d":"{"},{"name":"MODE","value":"fast"}]',
     '{"name":"DB_PASSWORD","a":{},"b":{},"value":"«abc»"}',
     '{"token":{"access":{"value":"«abc»"},"refresh":{"value":"«def»"}}}',
     '{"key":{"name":"password","n":1},"value":"«abc»"}',
@@ -63,13 +74,28 @@ const KINDS = {
     { password: '«my password is very long»', passphrase: '«this is the one»', secret: '«must have more cowbell»' },
     { password: '«required»', pin: '«PIN 4711 is invalid»', cvv: '«cvv 123 is invalid»', surname: '«Long Short»' },
     { errors: { password: '«Password must not be swordfish»' } },
+    {
+      passphrase: '«this passphrase is too long»',
+      password: '«password is incorrect»',
+      secret: '«The secret is not valid»',
+    },
+    { errors: { passphrase: 'this passphrase is too long', password: 'password is incorrect' } },
+    { errors: { password: { message: 'Password is required', type: 'required', ref: { name: 'password' } } } },
+    { errors: { password: [{ message: 'Password is too short', type: 'minLength' }] } },
     '{"errors":{"firstName":"First name is required","password":["Password is too short"]}}',
     'User validation failed: firstName: First name is required, lastName: «King Lovelace»',
   ],
   'rows of numbers': [
     'z500 5768 5445 5318 5438 5800',
     'anomaly +20 21 22 23 24 25 26, +31 28 9 22 19 17 15 12, +45 -21 -33 -12 -15',
-    'heights +5768 5445 5318 5438 5800, +351 212 345 678 402 398',
+    'heights +5768 5445 5318 5438 5800, +351 312 345 378 402 398',
+    'cape 1510 3877 4111 1111 1111 1111 2950',
+    'payment «4111 1111 1111 1111» 4999 EUR, order 1234 «4111 1111 1111 1111» 5000',
+    '«4242 4242 4242 4242» 4999',
+    '5555 5555 5555 4444 5800 5810',
+    '«4111 1111 1111 1111» «5555 5555 5555 4444» «4242 4242 4242 4242»',
+    'balance -5 «+33 6 12 34 56 78»',
+    'from «+33 6 12 34 56 78 20» 12 2026, «+351 212 345 678» 402 398',
     '«4111 1111 1111 1111» 1227 123',
     'Dec 20 2026 «4111 1111 1111 1111» 200 15',
     '12:00:01.1234 «4111 1111 1111 1111» 2026-12-20',
@@ -80,6 +106,7 @@ const KINDS = {
   ],
   'addresses and telephone numbers': [
     '+198.51.100.106  192.0.2.193    2 u   26   64    7   30.911',
+    '+47.222.123.45   .GPS.  1 u   26   64, but «+47.222.123.45»',
     '+203.0.113.250:123 +198-51-100-106.st',
     '«+1.202.555.0100», «+33.6.12.34.56.78», «+34.612.123.123»',
   ],
@@ -89,6 +116,10 @@ const KINDS = {
     'depend = afterok:69301.main@main.cluster:69302.pbs1@pbs2.example.org,beforeany:7@main.cluster',
     'Job 69301.main.example.org@main.example.org and 7[2].main@main.cluster',
     '    session_id = 7054',
+    'depend=after:7@main.cluster session=7054 end=1700000000',
+    'changed before:«12345@qq.com» after:«12345.ada@example.org»',
+    'PHPSESSID=«4821934» sid=«abc:4821934» GET /a?session_id=«4821934»',
+    { session: '«482193»', JSESSIONID: '«4821934»', sessionId: '«4821934»' },
     'zombie ecf_pid_passwd:fob:init:100',
     { session_id: 118473, 'AllocNode:Sid': 'login03:98931' },
     `session_id: «12.Zq81x7» and session_id = «70541234987» sid=«${RANDOM}:1» Mail_Users = «1234.ada@example.org» after:«ada@example.org»`,
@@ -112,6 +143,11 @@ const KINDS = {
     { name: '«ada»', displayName: '«Ada K.»', lastName: '«King»' },
     { name: '«Ada King»', email: '«ada@example.org»', address },
     { name: '«Ada King»', email: null, address: '«12 High Street, Bonn»' },
+    { Name: '«Ada King»', GivenName: '«Ada»' },
+    { Name: '«Ada King»', Email: '«ada@example.org»', Address: { City: 'Bonn' } },
+    { 'user.name': '«Ada King»', 'user.given_name': '«Ada»', 'team.name': 'Ops', name: 'login' },
+    { 'payer.name': '«Ada King»', 'payer.email': '«ada@example.org»', 'payer.address.city': 'Bonn' },
+    { Name: 'web-1', Value: 'on', Hostname: 'web-1' },
     { name: 'barograph', version: '1.0.0', author: { email: '«ada@example.org»' } },
     { name: 'eccodes', full_name: 'ecmwf/eccodes' },
     { name: 'relay-1', email: '«ops@example.org»', address: '10.0.0.1:25' },
@@ -144,11 +180,22 @@ describe.each(Object.entries(KINDS))('%s', (_, samples) => {
   });
 });
 
-test('rows of 500 hPa heights come through whole', () => {
+test.each([
+  ['z500', 5000, 5999, 5],
+  ['z600', 3900, 4600, 5],
+  ['z700', 2500, 3300, 5],
+  ['t2m', 2400, 3150, 5],
+  ['visibility', 2100, 9999, 12],
+])('rows of %s come through whole', (field, min, max, minLength) => {
   const { text } = createRedactor();
-  const rows = fc.array(fc.integer({ min: 5000, max: 5999 }), { minLength: 5, maxLength: 12 });
-  for (const row of fc.sample(rows, { seed: 7, numRuns: 2000 }))
-    expect(text(`z500 ${row.join(' ')}`)).toBe(`z500 ${row.join(' ')}`);
+  const rows = fc.array(fc.noBias(fc.integer({ min, max })), { minLength, maxLength: minLength + 7 });
+  const lines = fc.sample(rows, { seed: 7, numRuns: 2000 }).map((row) => `${field} ${row.join(' ')}`);
+  expect(lines.filter((line) => text(line) !== line)).toEqual([]);
+});
+
+test("a field's error that may hold its value is hidden whole", () => {
+  const errors = { password: { message: 'Password is too short', input: 'abc' }, pwd: { message: 'Not swordfish' } };
+  expect(attributesOf({ errors })).toEqual({ errors: { password: '[REDACTED]', pwd: '[REDACTED]' } });
 });
 
 function lineFor(body) {
@@ -173,6 +220,12 @@ test.each([
 
 test.each([
   'create user ada with password $1',
+  'ALTER ROLE %I WITH PASSWORD %L',
+  'create user {} with password {}',
+  'create user ada password = #{pw}',
+  'insert into users (password) values %L',
+  'delete from sessions where token in {0}',
+  'CREATE USER ada PASSWORD <pw>',
   'alter user ? identified by ? password expire',
   'insert into users (password) values (?)',
   'insert into users (name, password, creat',

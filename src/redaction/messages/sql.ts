@@ -7,9 +7,10 @@ import { unlessStandIn } from '../values/plausibility.js';
 
 const STATEMENT =
   /\b(?:(?:insert|replace|merge|upsert)(?:\s+\w+){0,2}\s+into\s|update\s+(?:\S{1,128}\s+){1,3}set\s|delete\s+from\s|select\s(?=[^;]{0,128}?(?:\sfrom\s|[?$@:(,"`]))|call\s+[\w.]{1,128}\(|exec(?:ute)?\s+[\w.]{1,128}\s+@|(?:create|alter)\s+(?:user|role)\s)/i;
-/** English starts like a statement too: "Failed to create user session". It has no such place for a value. */
+/** English starts like a statement too: "Failed to create user session". It has no such place for a value, nor capitals. */
 const PLACE_FOR_VALUE =
-  /\b(?:where|having|join)\s[^;]{0,256}?(?:[=<>]|\s(?:i?like|in|between|is)\s*[(?$:@'%]|[?$]\d|\s\?)|\bset\s+(?:\S{1,128}\s*=|[?(])|\bidentified\s+(?:by|with)\s|\bvalues?\s*\(|\binto\s+\S{1,128}\s*\([^\s,]{1,64},|\)\s*select\s|(?:\b(?:values?|password|select|exec(?:ute)? \S{1,128})\s+|\w\((?:[^()]{0,128}[, ])?)(?:\?|[$:@]\w|%[s(]|')/i;
+  /\b(?:where|having|join)\s[^;]{0,256}?(?:[=<>]|\s(?:i?like|in|between|is)\s*[(?$:@'%{#]|[?$]\d|\s\?)|\bset\s+(?:\S{1,128}\s*=|[?(])|\bidentified\s+(?:by|with)\s|\bvalues?\s*\(|\binto\s+\S{1,128}\s*\([^\s,]{1,64},|\)\s*select\s|(?:\b(?:values?|password|select|exec(?:ute)? \S{1,128})\s+|\w\((?:[^()]{0,128}[, ])?)(?:\?|[$:@&]\w|[$#]?\{|\$[$(]|%[\w(]|E?')|\bpassword\s*=/i;
+const IN_CAPITALS = /^[A-Z]+\s+(?:[A-Z]{2,}\s|\S+\s+(?:SET|FROM)\s)/;
 const VERB = /(?:select|insert|update|delete|replace|merge|upsert|call|exec|execute|create|alter|with)\s/i;
 const SHORTEST_STATEMENT = 16;
 /** A statement may follow a short label, such as Sequelize's `Executing (default): `. */
@@ -25,7 +26,7 @@ const COLUMN = /\b[A-Za-z_]\w*\b(?!["`\]]?\.)/g;
 function columnReason(names: Names, head: string, tail = ''): Reason | undefined {
   const start = head.search(STATEMENT);
   const parts = [head.slice(start), tail];
-  if (start < 0 || !parts.some((part) => PLACE_FOR_VALUE.test(part))) return undefined;
+  if (start < 0 || !parts.some((part) => IN_CAPITALS.test(part) || PLACE_FOR_VALUE.test(part))) return undefined;
   return names.reasonAmong(parts.flatMap((part) => withoutReasons(part).replace(UNBOUND, ' ').match(COLUMN) ?? []));
 }
 

@@ -15,12 +15,15 @@ const ISSUE_PATH = /"(?:path|property|field|param)": ?(?:\[[^\]]{0,512}?"(?=[^"]
 
 /** A key with a value of its own, which therefore says nothing about a value in another object. */
 const SETTLED_KEY = /[\w"'-]{1,64}: ?(?=["'\d]|null|false)/g;
+/** A string among members or items, in which a bracket is only text. */
+const STRING = /(?<=[:,[] ?)(["'])(?:(?!\1)[^\\]|\\.)*\1(?= ?[,}\]])/g;
 
 /** The line without the members that were complete before the object that holds its end was opened. */
 function withoutEarlierMembers(line: string): string {
   if (line.indexOf('{') === line.lastIndexOf('{') && !line.includes('}')) return line;
   let [kept, depth, isOutside] = ['', 0, false];
-  for (const piece of line.split(/([}\]]|(?:[\w"'-]{1,64}: ?)?[{[])/).reverse()) {
+  const structure = line.replace(STRING, (string) => string.replace(/[{}]|\[(?!\d+\])|(?<!\[\d+)\]/g, ' '));
+  for (const piece of structure.split(/([}\]]|(?:[\w"'-]{1,64}: ?)?[{[])/).reverse()) {
     if (piece === '}' || piece === ']') depth++;
     if (!isOutside) kept = piece + kept;
     else if (depth === 0) kept = piece.replace(SETTLED_KEY, '') + kept;

@@ -1,7 +1,7 @@
-import { readKeys } from '../../internal/safe-read.js';
+import { read, readKeys } from '../../internal/safe-read.js';
 import type { ValueTest } from '../redactor.js';
-import { isProseWord, isReference, isStandIn, readsAsWords } from '../values/plausibility.js';
-import type { NameKind } from './name-kind.js';
+import { isProseWord, isReference, isStandIn, looksRandom, readsAsWords } from '../values/plausibility.js';
+import { isCredential, type NameKind } from './name-kind.js';
 import { spell } from './spelling.js';
 import { isComplaintWord, isFlagWord, isMessageWord } from './vocabulary.js';
 
@@ -31,9 +31,21 @@ function isMessageAbout(field: readonly string[], value: string): boolean {
   return (isDemand || words.some(isComplaintWord)) && words.every((word) => isKnown(word) || field.includes(word));
 }
 
-/** The kind, with the values that this very name makes harmless: a message about it, a switch or a logger's level. */
+/** A passphrase can be made of a message's words too. This is how validators write, and people who choose one do not. */
+const VALIDATORS_STYLE =
+  /^[A-Z].*\.$|^(?![Tt]h(?:e|is|at) |(?:[Mm]y|[Yy]our|[Aa]) )(?:[A-Z"'`]|is |.*\b(?:must|should|cannot|can't|required)\b)/;
+
+/** A process's id, alone or after its host, which is what a session's id is to PBS and Slurm. */
+const isProcessId = (value: string): boolean =>
+  /^(?:[\w.()-]{1,64}:)?\d{1,7}$/.test(value) && !looksRandom(value.replace(/:.*/, ''));
+
+const fieldOf = (name: string): readonly string[] => spell(name.slice(name.lastIndexOf('.') + 1)).words;
+
+/** The kind, with the values that this very name makes harmless: a message about it, a switch, a level or a process. */
 export function withOwnValues(name: string, kind: NameKind): NameKind {
-  const { words } = spell(name.slice(name.lastIndexOf('.') + 1));
+  const words = fieldOf(name);
+  const isChosen = kind.shape === 'password' || isCredential(kind);
+  const isProcess = /\b(?:session_id|Sid)$/.test(name);
   const isFlag = words.some(isFlagWord);
   // People choose a password or a name, which can therefore be any word.
   const isSetting = /^(?:word|header|cookies)$/.test(kind.shape) || /level|logger|_(?:secret|password)s$/i.test(name);
@@ -41,7 +53,8 @@ export function withOwnValues(name: string, kind: NameKind): NameKind {
     kind.unless?.(value) ||
     (isFlag && FLAG.test(value)) ||
     (isSetting && SETTING.test(value)) ||
-    isMessageAbout(words, value);
+    (isProcess && isProcessId(value)) ||
+    (isMessageAbout(words, value) && (!isChosen || VALIDATORS_STYLE.test(value)));
   return { ...kind, unless };
 }
 
@@ -74,6 +87,20 @@ function recordWith(key: RegExp): ValueTest {
   return (value) => (Array.isArray(value) ? isListOf(value, isRecord) : isRecord(value));
 }
 
+/** A field's path below a validator's errors. */
+export const AMONG_ERRORS = /(?:errors?|violations|issues|validation|messages)\./i;
+const isRuleName = matching(/^[a-z]{2,12}(?:[A-Z._][a-z]{2,12}){0,2}$/);
+
+/** `{ message, type }`, and nothing that could be the field's value. React Hook Form adds `ref: { name }`. */
+function isFieldError(value: unknown, isMessage: ValueTest): boolean {
+  if (typeof value !== 'object' || value === null || !isMessage(read(value, 'message'))) return false;
+  const isLabel = (key: string, member: unknown): boolean =>
+    key === 'ref'
+      ? readKeys(Object(member)).join() === 'name'
+      : /^(?:type|kind|code|rule)$/.test(key) && isRuleName(member);
+  return readKeys(value).every((key) => key === 'message' || isLabel(key, read(value, key)));
+}
+
 /** For the keys whose dotted path matches, the values that are no secret. */
 const EVERYDAY_VALUES: readonly (readonly [path: RegExp, isHarmless: ValueTest])[] = [
   // The option of `fetch`, and the CORS header.
@@ -101,9 +128,13 @@ export function everydayValues(path: string, { weak, verdict, shape, unless }: N
   if (weak && verdict === 'hide-scalar') tests.push(isCount, isWord);
   if (shape !== 'password' && shape !== 'phrase') tests.push(isVersionRange);
   if (unless) tests.push((value) => /^(?:string|number|boolean)$/.test(typeof value) && unless(String(value)));
+  const field = AMONG_ERRORS.test(path) ? fieldOf(path) : undefined;
+  if (field) tests.push((value) => typeof value === 'string' && isMessageAbout(field, value));
   const isHarmless: ValueTest = (value) =>
     (typeof value === 'string' && (isPlaceholder(value) || isReference(value))) || tests.some((test) => test(value));
+  const isText: ValueTest = (item) => typeof item === 'string' && isHarmless(item);
+  const isMessage: ValueTest = (item) => isText(item) || (field !== undefined && isFieldError(item, isText));
   // A field may have several messages.
-  const isMessage: ValueTest = (item) => typeof item === 'string' && isHarmless(item);
-  return (value) => isHarmless(value) || (Array.isArray(value) && value.length > 0 && isListOf(value, isMessage));
+  return (value) =>
+    isHarmless(value) || (Array.isArray(value) ? value.length > 0 && isListOf(value, isMessage) : isMessage(value));
 }

@@ -52,9 +52,6 @@ const LICENCE_ID =
   /^(?:mit|isc|0?bsd|apache|[al]?gpl|gfdl|mpl|epl|eupl|cc0?|bsl|ofl|osl|afl|ecl|ms|artistic|unlicense|wtfpl|zlib|ncsa|other)(?:-(?:[a-z]{1,12}|\d(?:\.\d)?)){0,5}$/i;
 /** A station's code or number, or a WIGOS, Windows or Twilio id. */
 const PUBLIC_SID = /^(?:[A-Z]{0,5}\d{0,9}|[A-Z\d]{3,5}|\d-\d+-\d+-\w+|S-1-[\d-]+|[A-Z]{2}[\da-f]{32})$/;
-/** A process's id, alone or after its host, which is what a session's id is to Unix, PBS and Slurm. */
-const isProcessId = (value: string): boolean =>
-  /^(?:[\w.()-]{1,64}:)?\d{1,7}$/.test(value) && !looksRandom(value.replace(/:.*/, ''));
 /** Some generators use every printable character. */
 const isSalt = (value: string): boolean =>
   !isStandIn(value) &&
@@ -62,14 +59,14 @@ const isSalt = (value: string): boolean =>
     (value.length >= 24 && /(?:[!#%&*+;<>?@^|~].*){3}/.test(value.slice(0, 128))));
 /** The label of a statement in an AWS policy. */
 const POLICY_SID = /^(?:Stmt|Statement|VisualEditor|Allow|Deny|Enable|Public|AWS)[A-Z\d ][\w ]*$/;
-const isPublicSid = (value: string): boolean => PUBLIC_SID.test(value) || POLICY_SID.test(value) || isProcessId(value);
+const isPublicSid = (value: string): boolean => PUBLIC_SID.test(value) || POLICY_SID.test(value);
 
 /** Whatever is under such a name is hidden whole. */
 const PASSWORD = { rule: 'credential', verdict: 'hide', shape: 'password' } as const;
 const KEY = { rule: 'credential', verdict: 'hide', shape: 'word' } as const;
 /** An object under such a name may hold facts about the secret too. */
 const TOKEN = { rule: 'credential', verdict: 'hide-scalar', shape: 'word' } as const;
-const SESSION = { ...TOKEN, rule: 'session', unless: isProcessId } as const;
+const SESSION = { ...TOKEN, rule: 'session' } as const;
 /** Such a name needs evidence from its value or its place. */
 const DOUBTFUL = { rule: 'credential', verdict: 'scan', shape: 'word' } as const;
 

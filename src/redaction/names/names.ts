@@ -4,7 +4,7 @@ import type { Reason } from '../rule.js';
 import { wordsIn } from '../text/reading.js';
 import { isProseWord, looksRandom } from '../values/plausibility.js';
 import { isSecretParameter } from '../values/queries.js';
-import { everydayValues, withOwnValues } from './everyday-values.js';
+import { AMONG_ERRORS, everydayValues, withOwnValues } from './everyday-values.js';
 import { isCredential, type NameKind, type NameRow } from './name-kind.js';
 import { isIdQualifier, isKeyMaterial, NAME_TABLE, ORDINARY_NAME } from './name-table.js';
 import { type Spelling, spell, wordBefore } from './spelling.js';
@@ -73,6 +73,7 @@ export class Names {
   /** See `Redactor.harmlessUnder`. Nothing is harmless under a name of the user's, or inside another secret. */
   harmlessUnder(name: string): ValueTest | undefined {
     const kind = this.kindOf(name.slice(-LONGEST_NAME));
+    if (!kind && name.endsWith('.message') && AMONG_ERRORS.test(name)) return this.harmlessUnder(name.slice(0, -8));
     if (kind === undefined || kind === USERS_KEY || this.secretParent(name)) return undefined;
     return everydayValues(name, kind);
   }

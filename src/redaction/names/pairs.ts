@@ -1,12 +1,12 @@
 import { bindsSecret } from '../messages/sql.js';
 import type { Reason } from '../rule.js';
 import { holdsCommandSecret } from '../text/commands.js';
-import { isProseWord, looksChosen } from '../values/plausibility.js';
+import { isProseWord, looksChosen, looksGenerated } from '../values/plausibility.js';
 import { isCredential, type NameKind } from './name-kind.js';
 import type { Names } from './names.js';
 import { redisSecrets } from './redis-commands.js';
 import { spell } from './spelling.js';
-import { isFieldWord, isMetadataWord } from './vocabulary.js';
+import { isFieldWord, isMetadataWord, isPathWord } from './vocabulary.js';
 
 /** A name, or a short label; not a complaint about one. */
 const NAME =
@@ -41,14 +41,20 @@ function isAnotherName(names: Names, value: string): boolean {
   return isMetadataWord(words.at(-1) ?? '') || words.includes('confirm');
 }
 
-/** `user.id` after `user.email`, or the scope `read:org` after `user:email`. A password may have dots too. */
+/**
+ * `user.id` after `user.email`, or the scope `read:org` after `user:email`. A password or a person's name may have dots
+ * too, so the path must be made of known words.
+ */
 function isAnotherPath(names: Names, name: string, kind: NameKind, value: string): boolean {
   const [, first, separator = ''] = PATH.exec(value) ?? [];
   if (first === undefined || (separator !== '.' && !name.includes(separator))) return false;
-  const known = value.split(separator).map((step) => isAnotherName(names, step));
-  if (kind.rule === 'email' || kind.rule === 'phone') return true;
-  if (kind.shape === 'proper') return name.includes(separator) || known.includes(true);
-  return name.startsWith(first) || !known.slice(name.includes(separator) ? -1 : 0).includes(false);
+  const last = value.slice(value.lastIndexOf(separator) + 1);
+  const hasOwner = name.startsWith(first) || isPathWord((spell(first).words[0] ?? '').replace(/s$/, ''));
+  const hasField = isAnotherName(names, last) || isPathWord(last.replace(/s$/, ''));
+  if (kind.rule !== 'email' && kind.rule !== 'phone' && kind.shape !== 'proper')
+    return hasField && (hasOwner || /^id$|[a-z](?:Id|_id|At|_at)$/.test(last));
+  const isSurname = isProseWord(last) || /^(?:long|short|field|key|min)$/i.test(last);
+  return kind.rule === 'phone' || (hasOwner && !looksGenerated(last)) || (hasField && !isSurname);
 }
 
 /** Judges names that come as values: in lists, and in `{ name, value }` objects. */

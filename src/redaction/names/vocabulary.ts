@@ -29,6 +29,11 @@ export const isMetadataWord = anyOf(`type kind name names id ids arn ref label c
 /** Field names, which a list of fields holds beside the sensitive ones. */
 export const isFieldWord = anyOf('user username login address title description text key code profile openid');
 
+/** More things and their fields, which count as steps of a path such as `team.slug`. */
+export const isPathWord = anyOf(`user account customer member owner author profile company org organization team group
+  project order item product body header query param req request session setting read write repo plan tier slug sku
+  avatar bio locale language timezone theme tag price quantity country city`);
+
 /** The words of a validator's message that say what is wrong. */
 export const isComplaintWord = anyOf(`required mandatory invalid valid missing incorrect wrong expired empty blank too
   already least most between exactly contain include match allowed expected enter provide`);

@@ -80,9 +80,9 @@ const REMOTE_COMMAND = /\b(?:ssh|scp|sftp|rsync|ssh-copy-id)(?: -\w+(?: [^\s-]\S
 /** In a URL the part before the `@` is a user, unless a password or the real host follows. */
 const URL_AUTHORITY = /:\/\/[^\s/?#"',]*$/;
 
-/** A PBS job at its server, which names the server twice or follows the kind of a dependency. */
+/** A PBS job at its server, which names the server twice or follows the kind of a dependency. `before:` alone is English. */
 const JOB_ID =
-  /\d+\.([\w-]{1,63})[\w.-]{0,128}@\1\.|(?<=\b(?:after|before|syncwith)(?:ok|notok|any)?(?:array)?:(?:\d\S{0,256}:)?)\d+[.@]|(?<=\d\[\d{0,8}\]\.)/y;
+  /\d+\.([\w-]{1,63})[\w.-]{0,128}@\1\.|(?<=\b(?:(?:after|before)(?:ok|notok|any)(?:array)?|syncwith|depend ?= ?(?:\S{1,256},)?(?:after|before)):(?:\d\S{0,256}:)?)\d+[.@]|(?<=\d\[\d{0,8}\]\.)/y;
 
 function emailAddress(text: string, at: number): Span | undefined {
   // Scripts without spaces run straight into an address in another script.

@@ -1,5 +1,5 @@
 import type { Span, TextRule } from '../rule.js';
-import { isAlphanumeric, isWordStart, lineBefore, matchEnd, matchesAt } from './reading.js';
+import { isAlphanumeric, isWordStart, lineBefore, matchEnd, matchesAt, textBefore } from './reading.js';
 
 /** The ways in which a card number is written. A longer number is tried first. */
 const CARD_LAYOUTS = [
@@ -17,19 +17,30 @@ const CARD_WORD = /card|\bpan\b|\bcc\b|visa|maestro|unionpay/i;
 const ID_LABEL =
   /(?:\b|_)(?:id|ID|ts|ns|seq|offset|size|bytes|inode|timestamp)["']?[ :=#]{1,3}["']?$|[a-z]I[dD]["']?[ :=]{1,3}["']?$/;
 
-/** One more group before or after those of a card, unless it is a year or an expiry date. */
-const ROW_BEFORE = /(?<=(?<![\w:./#=-])(?!19|20[0-4])\d{4} |(?<![\w:./-])\d{4} \d{4} )/y;
-const ROW_AFTER = / (?!20[0-4]\d(?! \d{4})|(?:0[1-9]|1[0-2])[1-4]\d)\d{4}(?![\w:/-]|\.\d)/y;
-/** Four more groups and no fifth, which differ as a card's do and a series' values do not. */
-const NEXT_CARD = /(?! (\d)\d{3}(?: \1\d{3}){3})(?: \d{4}){4}(?! ?\d)/y;
+const GROUPS_BEFORE = /(?<![\w.])(?:\d{4} ){1,12}$/;
+const GROUPS_AFTER = /^(?: \d{4}(?![\w:/-]|\.\d)){1,12}/;
+const YEAR_OR_EXPIRY = /^(?:20[0-4]\d|(?:0[1-9]|1[0-2])[1-4]\d)$/;
 
-/** Whether the groups are a part of a longer row of numbers. One in ten of any such parts passes the Luhn check. */
+const isCard = (digits: string): boolean => ISSUED.test(digits) && passesLuhn(digits);
+/** The groups that are left after any further cards, the first of which starts at `at`: 0 or -4. */
+const besideCards = (groups: string[], at: number): string[] =>
+  isCard(groups.slice(at).slice(0, 4).join('')) ? besideCards(groups.toSpliced(at, 4), at) : groups;
+
+/**
+ * Whether the groups are a part of a row of measurements; one in ten of any such parts passes the Luhn check. An amount
+ * or an id may stand beside a card too, so the values must be of like size, or the row must be long.
+ */
 function isInRow(text: string, start: number, end: number): boolean {
-  if (text[start + 4] !== ' ') return false;
-  const next = text.slice(end, Math.max(end, matchEnd(NEXT_CARD, text, end))).replaceAll(' ', '');
-  return (
-    matchesAt(ROW_BEFORE, text, start) || (matchesAt(ROW_AFTER, text, end) && !(ISSUED.test(next) && passesLuhn(next)))
-  );
+  if (text[start + 4] !== ' ' || /\b(?:pay|paid|charge|refund)/i.test(lineBefore(text, start).slice(-40))) return false;
+  const own = text.slice(start, end).split(' ').map(Number) as [number, ...number[]];
+  const before = GROUPS_BEFORE.exec(textBefore(text, start, 64))?.[0].match(/\d+/g) ?? [];
+  const after = GROUPS_AFTER.exec(text.slice(end, end + 64))?.[0].match(/\d+/g) ?? [];
+  const isLike = (other: number): boolean => Math.max(other, ...own) <= 1.33 * Math.min(other, ...own);
+  // Cards for testing repeat a group, as in 4242 4242 4242 4242.
+  const reach = own[0] === own[1] && own[1] === own[2] ? 50 : Infinity;
+  if ([...before, ...after].map(Number).some((other) => isLike(other) && Math.abs(other - own[0]) < reach)) return true;
+  const others = [...besideCards(before, -4), ...besideCards(after, 0)].filter((group) => !YEAR_OR_EXPIRY.test(group));
+  return others.length > 2 || others.map(Number).filter(isLike).length > 1;
 }
 
 function cardNumber(text: string, start: number): Span | undefined {

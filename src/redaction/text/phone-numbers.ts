@@ -1,5 +1,5 @@
 import type { Span, TextRule } from '../rule.js';
-import { matchesAt } from './reading.js';
+import { matchEnd, matchesAt } from './reading.js';
 
 /** Groups of digits after a `+` that does not continue a word, a number or an expression. */
 const GROUPS = /(?<![\w+)\]}/.])\+\(?[1-9]\d{0,14}\)?(?:(?! -\d)[ ./-]{0,2}\(?\d{1,12}(?:\)(?=[ .-]?\d))?){0,7}/y;
@@ -18,12 +18,25 @@ const OTHER_NUMBER = /\+\d{1,3} (?:19|20)\d\d-\d\d-\d\d|\+\d{1,3}(?: \d{3})+[.,]
 /** More groups of one width than any telephone number has, or other numbers of a row before them. */
 const ROW =
   /\+(?:\d{1,4}(?:(?: \d\d){6}|(?: \d\d?){7}|(?: \d{3}){6}|(?: \d{4}){4})|\d{3}(?: \d{3}){5}|\d{4}(?: \d{4}){3})(?![\w:/-]|\.\d)|(?<=(?<!\S)[+-]\d{1,3}(?:\.\d+)? )\+\d{1,3} |(?<=(?<!\S)\d\d? \d\d? )\+\d\d(?: \d\d){4}/y;
+const NUMBERS = /\+\d+(?: (?!0\d)\d{1,4}(?![\w:/-]|\.\d)){0,15}/y;
 /** ntpq marks a server with `+`, before its address or a host name that is made of it. */
 const ADDRESS =
   /\+(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)\.){3}(?:25[0-5]|2[0-4]\d|1?\d?\d)(?![.-]?\d)|\+(?:\d{1,3}-){3}\d{1,3}[.-][a-z]/y;
+/** An address that starts with the code of a country whose numbers are as short, and has no port or ntpq column after it. */
+const DIALLED =
+  /\+(?:27|3[1-469]|4[0135-9]|5[1368]|6[0-2456]|8[24]|9[345]|2[1-5]\d(?=[\d.]{11}))\.(?![\d.]+(?::\d|\s+(?:\.\w+\.|\d+\.\d+\.\d|\S+ +\d+ [a-z-] )))/y;
+
+/** Other numbers may follow a telephone number too, so a row must be very long, or its values of like size. */
+function isRow(text: string, start: number): boolean {
+  if (!matchesAt(ROW, text, start)) return false;
+  const groups = text.slice(start + 1, matchEnd(NUMBERS, text, start)).split(' ');
+  const spread = Math.max(...groups.map(Number)) - Math.min(...groups.map(Number));
+  return groups.length > 13 || (groups.length > 3 && spread < 0.3 * 10 ** Math.max(2, groups[0]?.length ?? 0));
+}
 
 function phoneNumber(text: string, start: number): Span | undefined {
-  if ([AFTER_QUANTITY, OTHER_NUMBER, ROW, ADDRESS].some((pattern) => matchesAt(pattern, text, start))) return undefined;
+  if (matchesAt(AFTER_QUANTITY, text, start) || matchesAt(OTHER_NUMBER, text, start)) return undefined;
+  if (isRow(text, start) || (matchesAt(ADDRESS, text, start) && !matchesAt(DIALLED, text, start))) return undefined;
   GROUPS.lastIndex = start;
   const [written = ''] = GROUPS.exec(text) ?? [];
   // A bracket that the number did not open ends it.

@@ -57,8 +57,13 @@ const PLAIN_TOKEN = /(?=\w{10}|[A-Za-z]{1,9}\d\w)[\w%~+/-]+(?=&\w+=|$)/y;
 /** A logger's level in a filter of several, or after a module's path: `app::password=info`, `auth=info,warn`. */
 const LEVEL_IN_FILTER =
   /(?:(?<=(?:::|(?:log|level|filter)s?[=.]["']?|\b(?:trace|debug|info|warn|error),)[\w.:=,-]{1,128})|(?=\w+,(?:[\w:-]{1,64}=)?(?:trace|debug|info|warn|error|off)\b))(?:trace|debug|info|warn|error)(?=,[a-z][\w:-]{0,64}(?:[=,\s"']|$)|[\s"';]|$)/iy;
+/** A process's id in PBS's accounting log. */
+const JOB_SESSION = /(?<=\bsession=)\d{1,7} (?:end|alt_id|total_execution_slots|Exit_status)=/y;
+const SESSION_IN_QUERY = /(?<=[?&]session_id=)\d{3,7}(?![^\s&#"'])/y;
 
 function assigned(text: string, name: Name, at: number): Span | undefined {
+  if (name.kind.rule === 'session' && matchesAt(JOB_SESSION, text, at)) return undefined;
+  if (name.kind.rule === 'session' && matchesAt(SESSION_IN_QUERY, text, at)) return spanAt(SESSION_IN_QUERY, text, at);
   const token = name.kind.shape === 'word' && !name.kind.weak ? spanAt(PLAIN_TOKEN, text, at) : undefined;
   if (token !== undefined && !name.kind.unless?.(text.slice(at, token.end))) return token;
   if (name.kind.rule !== 'keys' && matchesAt(LEVEL_IN_FILTER, text, at)) return undefined;
