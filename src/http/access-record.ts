@@ -19,6 +19,8 @@ import { SILENT } from '../record/severity-mapper.js';
 import { withoutRequestBody } from './body-errors.js';
 import type { RequestLoggingSettings } from './options.js';
 import { outcomeOf, type Summary } from './outcome.js';
+import { withoutPathSecrets } from './path-errors.js';
+import type { PathSecrets } from './secret-segments.js';
 import { queryOf } from './target.js';
 
 /** Gives a request's and its response's headers, by their lower-case names. */
@@ -27,9 +29,12 @@ export interface Messages {
   responseHeader(name: string): unknown;
 }
 
+const loggable = (thrown: unknown, secrets: PathSecrets | undefined): unknown =>
+  withoutPathSecrets(withoutRequestBody(thrown), secrets);
+
 /** The attributes for whatever was thrown, an Error or not. */
-export function thrownAttributes(thrown: unknown): Attributes {
-  const [, object, extras] = readCall(ERROR, ['', withoutRequestBody(thrown)]);
+export function thrownAttributes(thrown: unknown, secrets?: PathSecrets): Attributes {
+  const [, object, extras] = readCall(ERROR, ['', loggable(thrown, secrets)]);
   return { error: object, ...extras };
 }
 
@@ -43,7 +48,7 @@ export function writeAccessRecord(
   const outcome = outcomeOf(summary);
   const severity = chosen ?? outcome.severity;
   if (severity === SILENT) return;
-  const { method, status, error } = summary;
+  const { method, status, error, secrets } = summary;
   const isKnown = settings.knownMethods.has(method);
   const attributes: Record<string, unknown> = {
     'event.name': outcome.event,
@@ -56,8 +61,8 @@ export function writeAccessRecord(
   if (!isKnown) attributes[ATTR_HTTP_REQUEST_METHOD_ORIGINAL] = method;
   addAllowed(attributes, settings, summary, messages);
   if (error !== undefined)
-    Object.assign(attributes, thrownAttributes(error), {
-      'exception.replaced': summary.replaced?.map(withoutRequestBody),
+    Object.assign(attributes, thrownAttributes(error, secrets), {
+      'exception.replaced': summary.replaced?.map((earlier) => loggable(earlier, secrets)),
     });
   else if (outcome.severity === ERROR) attributes[ATTR_ERROR_TYPE] = String(status);
   settings.logger.log(severity, outcome.body, attributes);

@@ -9,6 +9,7 @@ import { type Messages, thrownAttributes, writeAccessRecord } from './access-rec
 import { isEventStream, requestIdFrom } from './headers.js';
 import type { RequestLoggingSettings } from './options.js';
 import type { Summary } from './outcome.js';
+import type { PathSecrets } from './secret-segments.js';
 import { pathOf } from './target.js';
 
 /** The codes and names with which streams, body parsers and signals report that the client has left. */
@@ -32,8 +33,8 @@ export abstract class Exchange implements Messages {
   route: string | undefined = undefined;
   /** For a framework that does not say when it matches a route: asked when the request ends. */
   findRoute: (() => string | undefined) | undefined = undefined;
-  /** The router that the request entered last. Without a route, its template says which segments are secret. */
-  mount: { template(): string } | undefined = undefined;
+  /** The templates of other routes and mounts that the request matched, which also say which segments are secret. */
+  findOthers: (() => readonly string[]) | undefined = undefined;
   /** Where the framework puts the parsed body. */
   parsed: { readonly body?: unknown } | undefined = undefined;
   ended = false;
@@ -45,6 +46,7 @@ export abstract class Exchange implements Messages {
   private readonly skipped: boolean;
   private replaced: unknown[] | undefined = undefined;
   private broken = false;
+  private chosenRoute: string | undefined = undefined;
 
   /** `subject` is what the application's options get as the request, and `target` is its URL as it arrived. */
   constructor(
@@ -117,13 +119,15 @@ export abstract class Exchange implements Messages {
     const aborted =
       isCutShort &&
       !(status !== undefined && error === undefined && isEventStream(this.responseHeader('content-type')));
-    const chosenRoute = settings.route && this.ask('route', settings.route, undefined);
+    this.chosenRoute = settings.route && this.ask('route', settings.route, undefined);
     const ownRoute = this.findRoute?.() ?? this.route;
-    const route = chosenRoute ?? ownRoute;
+    const route = this.chosenRoute ?? ownRoute;
+    const secrets: PathSecrets | undefined = error === undefined ? undefined : new Map();
     const summary: Summary = {
       method: this.method(),
       target,
-      path: this.loggedPath(ownRoute, chosenRoute),
+      path: this.loggedPath(ownRoute, secrets),
+      secrets,
       route,
       isRoutersOwn: route === ownRoute,
       body: settings.body.length > 0 ? this.parsed?.body : undefined,
@@ -138,17 +142,20 @@ export abstract class Exchange implements Messages {
     writeAccessRecord(settings, settings.level && this.ask('level', settings.level, summary), summary, this);
   }
 
-  /** The path, without the segments that either route, or else the last mount, names as secret. */
-  private loggedPath(ownRoute: string | undefined, chosenRoute: string | undefined): string {
+  /** The path, without the segments that any of its routes names as secret. Those are added to `found`. */
+  private loggedPath(ownRoute: string | undefined, found: PathSecrets | undefined): string {
     const { secretSegments } = this.settings;
     if (!secretSegments) return this.path;
-    const path = secretSegments.hide(this.path, chosenRoute ?? ownRoute);
-    const other = ownRoute === undefined ? this.mount && `${this.mount.template()}/*` : chosenRoute && ownRoute;
-    return other ? secretSegments.hide(path, other) : path;
+    let path = secretSegments.hide(this.path, this.chosenRoute ?? ownRoute, found);
+    if (this.chosenRoute && ownRoute) path = secretSegments.hide(path, ownRoute, found);
+    for (const other of this.findOthers?.() ?? []) path = secretSegments.hide(path, other, found);
+    return found ? secretSegments.hideUndecoded(path, this.mark.error, found) : path;
   }
 
   private logApart(body: string, error: unknown): void {
-    const attributes = { 'event.name': 'http.handler.failed', ...thrownAttributes(error) };
+    const secrets: PathSecrets = new Map();
+    this.loggedPath(this.findRoute?.() ?? this.route, secrets);
+    const attributes = { 'event.name': 'http.handler.failed', ...thrownAttributes(error, secrets) };
     this.within(() => this.settings.logger.error(body, attributes));
   }
 

@@ -34,6 +34,8 @@ class RouteFollower {
   private mount: Mount | undefined = undefined;
   /** What has just matched, and may yet be told its exact pattern. */
   private latest: 'mount' | 'route' | undefined = undefined;
+  /** The routes that passed the request on, and the mounts with parameters that it entered. */
+  private passed: (string | Mount)[] | undefined = undefined;
 
   constructor(
     private readonly request: Request,
@@ -57,14 +59,22 @@ class RouteFollower {
     while (this.mount && !baseUrl.startsWith(this.mount.url)) this.mount = this.mount.outer;
     if (baseUrl === (this.mount?.url ?? '')) return;
     this.mount = new Mount(this.mount, baseUrl, app, params);
-    this.exchange.mount = this.mount;
+    if (Object.keys(params).length > 0) this.remember(this.mount);
     this.latest = 'mount';
   }
 
   onRoute(): void {
     const path = this.request.route?.path;
+    const { route } = this.exchange;
     if (path !== undefined) this.setRoute(path);
+    if (route !== undefined && route !== this.exchange.route) this.remember(route);
     this.latest = Array.isArray(path) ? 'route' : undefined;
+  }
+
+  private remember(match: string | Mount): void {
+    const passed = [...(this.passed ?? []), match];
+    this.passed = passed;
+    this.exchange.findOthers = () => passed.map((each) => (typeof each === 'string' ? each : `${each.template()}/*`));
   }
 
   private setRoute(pattern: unknown): void {

@@ -40,11 +40,20 @@ function routeOf({ req }: Context): string | undefined {
   return routes.find(({ method, handler }) => method !== 'ALL' || !takesNext(handler))?.path;
 }
 
+/** All that matched, up to the first route for this very method and path that had or would have had its turn. */
+function matchesOf({ req: { matchedRoutes, routeIndex } }: Context): string[] {
+  const last = matchedRoutes.findIndex(
+    ({ method, path }, index) => index >= routeIndex && method !== 'ALL' && !path.endsWith('*'),
+  );
+  return matchedRoutes.slice(0, last < 0 ? undefined : last + 1).map(({ path }) => path);
+}
+
 /** Hono catches an error, sets `error`, and calls the error handler, which may print it: the exchange must know first. */
 const watchError = assignmentWatcher<Context>('error', (context) => context[EXCHANGE]?.fail(context.error));
 
 function follow(context: Context, exchange: Exchange): void {
   exchange.findRoute = () => routeOf(context);
+  exchange.findOthers = () => matchesOf(context);
   context[EXCHANGE] = exchange;
   watchError(context);
 }
@@ -57,6 +66,9 @@ function watchedExchangeOf(settings: RequestLoggingSettings, { req, env }: Conte
   attach(settings, req.raw, exchange);
   return exchange;
 }
+
+/** Made here, a function keeps nothing alive but its result. */
+const constant = (paths: readonly string[]) => (): readonly string[] => paths;
 
 async function handleAlone(
   settings: RequestLoggingSettings,
@@ -71,6 +83,7 @@ async function handleAlone(
       // The context refers to the response, which must be free to be collected if its reader drops it.
       exchange.route = routeOf(context);
       exchange.findRoute = undefined;
+      exchange.findOthers = constant(matchesOf(context));
     });
     if (context.finalized) return context.res;
     // Hono sends a 500 when no handler has given a response.

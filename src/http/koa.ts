@@ -57,6 +57,13 @@ function routeOf({ matched = [], _matchedRoute: last, method, [MOUNTS]: mounts }
   return mounts?.ofRoute ? mounts.ofRoute + (route === '/' ? '' : route) : route;
 }
 
+/** The routes and middleware that matched ahead of the one that ran last. */
+function passedBy({ matched = [], _matchedRoute: last, method, [MOUNTS]: mounts }: Context): string[] {
+  const layers = matched.filter(({ methods }) => methods.length === 0 || methods.includes(method));
+  const end = layers.findLastIndex(({ path }) => path === last);
+  return layers.slice(0, Math.max(end, 0)).map(({ path }) => `${mounts?.ofRoute ?? ''}${path}/*`);
+}
+
 const watchRoute = assignmentWatcher<Context>('_matchedRoute', ({ path, [MOUNTS]: mounts }) => {
   if (mounts) mounts.ofRoute = mounts.prefixes.get(path);
 });
@@ -114,6 +121,7 @@ export function koaRequestLogging(logger: Logger, options?: RequestLoggingOption
     watchMountPath(context);
     exchange.parsed = context.request;
     exchange.findRoute = () => routeOf(context);
+    exchange.findOthers = () => passedBy(context);
     await runNext(exchange, next);
     readWithin(exchange, context.body);
   };

@@ -1,11 +1,14 @@
 import { ERROR, INFO, WARN } from '../library/severity.js';
 import type { EndedRequest } from '../metrics/request-observer.js';
+import type { PathSecrets } from './secret-segments.js';
 
 /** All that is known of a request when it is over. */
 export interface Summary extends EndedRequest {
   /** The path and query as they arrived. */
   readonly target: string;
   readonly path: string;
+  /** What was hidden in the path, if there is an error that may quote it. */
+  readonly secrets: PathSecrets | undefined;
   readonly body: unknown;
   readonly error: unknown;
   /** Earlier errors, in whose place an error handler passed on another. */

@@ -1,8 +1,10 @@
 import { ATTR_URL_PATH } from '@opentelemetry/semantic-conventions';
 import { percentDecoded } from '../internal/percent-decoding.js';
+import { read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
 import { redactorOf } from '../logging/handle.js';
 import { redactedValue } from '../logging/redacted-value.js';
+import { isMarker } from '../redaction/markers.js';
 import type { Redactor } from '../redaction/redactor.js';
 
 /** How routers name a parameter: `:token`, `*token`, `{token}`, `[token]`, `[...token]`, `$token`, `(?<token>`. */
@@ -54,6 +56,9 @@ class Template {
   }
 }
 
+/** The texts that were hidden in a path, by the name of their parameter. */
+export type PathSecrets = Map<string, string[]>;
+
 /** Hides the segments of a path that its route names as secret, by the logger's rules: `/reset-password/:token`. */
 export class SecretSegments {
   /** `null` for a template that names no secret. */
@@ -63,18 +68,38 @@ export class SecretSegments {
   constructor(private readonly redactor: Redactor) {}
 
   /** A path without a route, such as that of a preflight or a refused request, is tried on the routes seen so far. */
-  hide(path: string, route: unknown): string {
+  hide(path: string, route: unknown, found?: PathSecrets): string {
     const own = typeof route === 'string' ? this.templateOf(route) : undefined;
     if (own === null || (!own && this.withSecrets.length === 0)) return path;
     const segments = segmentsOf(path);
     const names = own
       ? (own.align(segments) ?? own.anywhere(segments))
       : this.withSecrets.map((template) => template.align(segments)).find(Boolean);
+    return this.hideAs(path, names ?? [], found);
+  }
+
+  /** Express turns down a parameter that it cannot decode before it says whose it is, so a long one counts as a token. */
+  hideUndecoded(path: string, error: unknown, found: PathSecrets): string {
+    const [, given] = /^Failed to decode param '(.{8,})'$/.exec(String(read(error, 'message'))) ?? [];
+    if (given === undefined) return path;
+    const names = segmentsOf(path).map((segment) => (segment.includes(given) ? ['token'] : []));
+    return this.hideAs(path, names, found);
+  }
+
+  /** `names` has those that each segment may stand for. */
+  private hideAs(path: string, names: readonly string[][], found?: PathSecrets): string {
     let at = 0;
     return path.replace(/[^/]+/g, (segment) => {
       const value = percentDecoded(segment);
-      const redacted = names?.[at++]?.map((name) => redactedValue(this.redactor, name, value));
-      return redacted?.find((text) => text !== value) ?? segment;
+      for (const name of names[at++] ?? []) {
+        const text = redactedValue(this.redactor, name, value);
+        if (text === value || isMarker(segment)) continue;
+        // A short value or a plain word is in other text too, so it is looked for as a part of the path.
+        const texts = [segment, value, ...(/^(?:.{1,5}|[A-Za-z]{1,12})$/.test(segment) ? [path] : [])];
+        found?.set(name, [...new Set([...(found.get(name) ?? []), ...texts])]);
+        return text;
+      }
+      return segment;
     });
   }
 

@@ -13,6 +13,7 @@ import {
   fetchRequestLogging,
   honoRequestLogging,
   koaRequestLogging,
+  recordRequestError,
   requestLogging,
 } from '../../src/http/index.js';
 import { createMetrics } from '../../src/metrics/index.js';
@@ -106,6 +107,39 @@ describe.each([
         '/users/:user/keys/:key/items/:id',
       ]);
     }
+  });
+
+  test('a secret parameter is hidden when its route or mount passes the request on', async () => {
+    const build = (app) => app.get('/invite/:token', pass).use('/hooks/:secret', pass).get(`/${wildcard}`, ok);
+    expect(await logged('url.path', onExpress(express, build), ['/invite/abc', '/hooks/abc/7', '/a/abc'])).toEqual([
+      '/invite/[REDACTED]',
+      '/hooks/[REDACTED]/7',
+      '/a/abc',
+    ]);
+  });
+
+  test("a secret parameter is hidden in the request's error", async () => {
+    const token = ['k7Qm', 'ZAl3', 'kpox'].join('');
+    const { logger, accessRecords } = recording();
+    const app = express()
+      .use(requestLogging(logger))
+      .get('/reset/:token', ({ originalUrl }) => {
+        throw new Error(`Expired: ${originalUrl}`, { cause: new Error(`No row at ${originalUrl}`) });
+      })
+      .get('/thrown/:token', ({ params }, _response, next) => next(`No ${params.token}`))
+      .use((error, request, response, _next) => recordRequestError(request, error) && response.sendStatus(500));
+    const port = await serve(app);
+    for (const path of [`/reset/${token}%`, `/reset/${token}`, '/reset/abc', `/thrown/${token}`])
+      await send(port, path);
+    const records = await accessRecords(4);
+    expect(records.map(({ attributes }) => attributes['exception.message'])).toEqual([
+      "Failed to decode param '[REDACTED]'",
+      'Expired: /reset/[REDACTED]',
+      'Expired: [REDACTED]',
+      'No [REDACTED]',
+    ]);
+    expect(records[1].attributes['exception.stacktrace']).toContain('Caused by: Error: No row at /reset/[REDACTED]');
+    expect(JSON.stringify(records)).not.toMatch(RegExp(`${token}|reset/abc`));
   });
 
   test('a secret parameter of a route or a mount is hidden, also if no route answers', async () => {
@@ -223,6 +257,39 @@ describe('a segment that its route names as secret', () => {
       '/en/reset/[REDACTED]',
       '/en/other/abc',
     ]);
+  });
+
+  test('is hidden when a middleware of Hono answers ahead of its route, but not when another route does', async () => {
+    const { logger, records } = recording();
+    const answer = (c) => c.text('', 401);
+    const app = new Hono().use(honoRequestLogging(logger)).use('/a/*', answer).get('/b/*', answer).get('/c/me', answer);
+    for (const prefix of ['a', 'b', 'c']) app.get(`/${prefix}/:token`, answer);
+    for (const path of ['/a/abc', '/b/abc', '/c/me']) await (await app.request(path)).text();
+    expect(records.map(({ attributes }) => attributes['url.path'])).toEqual([
+      '/a/[REDACTED]',
+      '/b/[REDACTED]',
+      '/c/me',
+    ]);
+  });
+
+  test("is hidden when a route of Koa's passes the request on", async () => {
+    const router = new Router()
+      .get('/invite/:token', (_context, next) => next())
+      .get('/:page/:part', (context) => Object.assign(context, { body: 'ok' }));
+    const build = (logger) => new Koa().use(koaRequestLogging(logger)).use(router.routes()).callback();
+    expect(await logged('url.path', build, ['/invite/abc', '/a/abc'])).toEqual(['/invite/[REDACTED]', '/a/abc']);
+  });
+
+  test('leaves an error that does not quote it as it is, so that its stack is written once', async () => {
+    const { logger, records } = recording();
+    const fail = () => {
+      const error = new Error('Gone');
+      logger.error('Failed', error);
+      throw error;
+    };
+    const app = new Hono().use(honoRequestLogging(logger)).get('/reset/:token', fail);
+    await (await app.onError((_error, c) => c.text('', 500)).request('/reset/k7QmZAl3')).text();
+    expect(records.at(-1).attributes).toMatchObject({ 'url.path': '/reset/[REDACTED]', 'exception.repeated': true });
   });
 
   test("is hidden under Hono, and in Fastify's own lines", async () => {
