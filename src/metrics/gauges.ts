@@ -22,7 +22,9 @@ export function defineGauge<Label extends string>(
 
   const read = async (): Promise<void> => {
     const value: unknown = await collect.call(gauge, gauge);
-    if (typeof value === 'number' && defined.table.only) gaugeOf<never>(defined).set(value);
+    if (value === undefined) return;
+    if (defined.table.only) gaugeOf<never>(defined).set(value as number);
+    else if (typeof value !== 'object') defined.table.warn('value', 'with labels, call set in collect');
   };
 
   async function refresh(): Promise<boolean> {

@@ -30,6 +30,19 @@ describe('collect', () => {
     expect([calls, await samples('depth'), await samples('depth')]).toEqual([0, [{ value: 1 }], [{ value: 2 }]]);
   });
 
+  it.each([
+    ['12', DEPTH],
+    [12n, DEPTH],
+    [null, DEPTH],
+    [{ count: 12 }, DEPTH],
+    [12, BY_QUEUE],
+  ])('warns of a result that cannot be set: %o', async (value, definition) => {
+    const { metrics, samples, events } = setUp();
+    metrics.gauge({ ...definition, collect: async () => value });
+    expect(await samples('depth')).toEqual(definition === DEPTH ? [{ value: 0 }] : []);
+    expect(events()).toEqual(['metrics.value.ignored']);
+  });
+
   it("runs for a scrape, a text file, a push and the application's own registry", async () => {
     const registry = new Registry();
     const { metrics } = setUp({ registry });
