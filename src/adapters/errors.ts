@@ -17,6 +17,16 @@ const lastCopies = new WeakMap<object, { readonly text: string; readonly copy: E
 
 const jsonOf = (value: unknown): string | undefined => attempt(() => JSON.stringify(value));
 
+/** The message in a stack of Node's: all that lies between the type and the first frame. */
+const MESSAGE_IN_STACK = /^[\w$.]+(?: \[\w+\])?: ([\s\S]*?)\n[ \t]+at /;
+
+/** The mapping's `exception.*` attributes. A message that only the stack has is taken with all its lines. */
+export function exceptionOf(parts: Fields): Fields {
+  const message =
+    parts.message ?? (typeof parts.stack === 'string' ? MESSAGE_IN_STACK.exec(parts.stack)?.[1] : undefined);
+  return exceptionAttributes(message === undefined ? parts : { ...parts, message });
+}
+
 /** An error's type, message and stack, which are not among its keys. */
 export function partsOf(error: Error): Fields {
   const name = read(error, 'name');
@@ -47,7 +57,7 @@ function errorWith(exception: Fields, depth: number): Error {
     name: type ?? 'Error',
     message: exception['exception.message'] ?? '',
     stack: exception['exception.stacktrace'],
-    cause: isSerialized ? errorWith(exceptionAttributes(cause), depth + 1) : cause,
+    cause: isSerialized ? errorWith(exceptionOf(cause), depth + 1) : cause,
   };
   return copyError(BLANK, parts, code === type ? fields : { code, ...fields });
 }
@@ -65,7 +75,7 @@ export function errorOf(exception: Fields, original?: Error): Error {
 
 /** The error itself if its parts are unchanged, and otherwise a copy with only what the parts have. */
 export function restoredError(original: Error, parts: Fields): Error {
-  return isUnchanged(original, parts) ? original : errorOf(exceptionAttributes(parts), original);
+  return isUnchanged(original, parts) ? original : errorOf(exceptionOf(parts), original);
 }
 
 /** What to log for an error, given what a pino serializer made of it. */

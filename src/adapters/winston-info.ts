@@ -6,11 +6,11 @@ import { isReadableError, readKeys } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import { FATAL } from '../library/severity.js';
 import { parseTemplate } from '../library/template.js';
-import { exceptionAttributes, takeException } from '../mapping/exceptions.js';
+import { takeException } from '../mapping/exceptions.js';
 import { WINSTON } from '../mapping/json-formats.js';
 import { fromLogstash } from '../mapping/reshaping.js';
 import { Source } from '../mapping/source.js';
-import { errorOf, partsOf, restoredError } from './errors.js';
+import { errorOf, exceptionOf, partsOf, restoredError } from './errors.js';
 import { type ForeignRecord, instantOf, liveFormat, takeNestedError } from './foreign-record.js';
 import { type LevelTable, levelAttribute, severityAmong } from './levels.js';
 
@@ -49,7 +49,7 @@ function crashRecord({ error: thrown, message, ...report }: Info): ForeignRecord
   const event = exception === true ? 'process.exception.uncaught' : 'process.rejection.unhandled';
   const fields = { 'event.name': event, ...rest, message: String(message).split('\n', 1)[0] };
   const parts = isFields(thrown) ? { stack, ...thrown } : { type: typeof thrown, message: String(thrown) };
-  const error = isReadableError(thrown) ? thrown : errorOf(exceptionAttributes(parts));
+  const error = isReadableError(thrown) ? thrown : errorOf(exceptionOf(parts));
   return { severity: FATAL, time: instantOf(timestamp), fields, error };
 }
 
@@ -81,7 +81,7 @@ function takeCallError(info: Info, fields: MutableFields, values: readonly unkno
     if (!stack) return undefined;
     const { code, cause } = fields;
     fields.stack = fields.cause = undefined;
-    return errorOf(exceptionAttributes({ stack, ...(code !== undefined && { code }), cause }));
+    return errorOf(exceptionOf({ stack, ...(code !== undefined && { code }), cause }));
   }
   const parts: MutableFields = { ...partsOf(original), cause: original.cause };
   const { stack = parts.stack } = fields;

@@ -120,6 +120,17 @@ test.each([
   }
 });
 
+test.each(['Two\nlines', '\nInvalid call:\n\n  here'])('the message %j keeps all its lines', (message) => {
+  const copyStack = winston.format((info) => Object.assign(info, stackOf(info) && { message: stackOf(info) }));
+  for (const format of [errors({ stack: true }), combine(errors({ stack: true }), copyStack())]) {
+    for (const call of Object.values(ERROR_CALLS)) {
+      const { log, records } = made({ format });
+      call(log, new TypeError(message));
+      expect(records[0].attributes['exception.message']).toBe(message);
+    }
+  }
+});
+
 test('a stack that the caller passes is kept at any level', () => {
   const { log, records } = made();
   const { stack } = new Error();
