@@ -193,6 +193,22 @@ test.each([
   expect(line.length).toBeLessThan(100);
 });
 
+test.each([
+  ['Request completed', undefined, 'Request completed  GET /api/v1/users/12 200 12ms'],
+  ['Request completed', 'ab'.repeat(16), 'GET /api/v1/users/12 200 12ms trace=abababab'],
+  ['Request aborted', 'ab'.repeat(16), 'Request aborted  GET /api/v1/users/12 200 12ms trace=abababab'],
+])('a longer request leaves out its route, and then a body that says nothing (%#)', (body, traceId, shown) => {
+  const attributes = {
+    'request.id': '3b241101-e2bb-4255-8caf-4136c566a962',
+    'http.request.method': 'GET',
+    'url.path': '/api/v1/users/12',
+    'http.route': '/api/v1/users/:id',
+    'http.response.status_code': 200,
+    'http.server.request.duration': 0.012,
+  };
+  expect(pretty({ body, attributes, traceId })).toBe(`12:20:43.007 INFO  ${shown} request.id=3b241101`);
+});
+
 describe('hide', () => {
   const attributes = {
     res: { status: 200, headers: { etag: 'a' } },

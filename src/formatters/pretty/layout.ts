@@ -2,6 +2,7 @@ import { INFO } from '../../library/severity.js';
 import type { LogRecord, SeverityText } from '../../record/record.js';
 import { SEVERITY_TEXTS, severityTextOf } from '../../record/severity-mapper.js';
 import { errorChainOf } from '../error-chain.js';
+import { withoutColor } from '../terminal-text.js';
 import { valueText } from '../value-text.js';
 import { localTimeWriter } from './local-time.js';
 import { requestSummaryOf, SHORT_ID_DIGITS, shortRequestId } from './request.js';
@@ -11,6 +12,8 @@ import { inlineValue, safeLine, safeLines, valueBlock, word } from './values.js'
 const SCOPE = 'code.target';
 /** These are for searching more than for reading, so they are faint and come last. */
 const FOR_SEARCHING = ['event.name', 'request.id'];
+/** A request's line leaves out what it says twice, rather than pass this width. */
+const COLUMNS = 100;
 const INDENT = '    ';
 const FRAME = /^\s+at /;
 const DEPENDENCY_FRAME = /[\\/]node_modules[\\/]|[ (]node:|\(<anonymous>\)$/;
@@ -47,6 +50,7 @@ export class PrettyLayout {
     line += styles.levels[level](level.padEnd(5));
     if (hasScope) line += ` ${styles.scope(`${word(scope)}:`)}`;
 
+    const start = line;
     let below = '';
     const body = valueText(record.body ?? '');
     const [title, ...rest] = body.includes('\n') ? safeLines(body) : [safeLine(body)];
@@ -55,7 +59,7 @@ export class PrettyLayout {
 
     const error = errorChainOf(attributes);
     const request = requestSummaryOf(attributes, styles);
-    let pairs = request ? ` ${request.text}` : '';
+    let pairs = '';
     let identifiers = '';
     for (const key of Object.keys(attributes)) {
       if ((hasScope && key === SCOPE) || error?.keys.includes(key) || request?.keys.includes(key)) continue;
@@ -67,7 +71,10 @@ export class PrettyLayout {
     if (record.traceId) pairs += ` ${this.trace(valueText(record.traceId))}`;
     pairs += identifiers;
     if (error) for (const text of safeLines(error.text)) below += newLine + this.errorLine(text);
-    return pairs === '' ? line + below : `${line} ${pairs}${below}`;
+    if (!request) return pairs === '' ? line + below : `${line} ${pairs}${below}`;
+    const forms = [`${line}  ${request.text}${request.route}${pairs}`, `${line}  ${request.text}${pairs}`];
+    if (body === 'Request completed') forms.push(`${start} ${request.text}${pairs}`);
+    return (forms.find((form) => withoutColor(form).length <= COLUMNS) ?? forms.at(-1)) + below;
   }
 
   private trace(traceId: string): string {

@@ -12,6 +12,8 @@ import { word } from './values.js';
 /** A request as people read it, and the keys of the attributes that the text stands for. */
 export interface RequestSummary {
   readonly text: string;
+  /** What follows the text if there is room. */
+  readonly route: string;
   readonly keys: readonly string[];
 }
 
@@ -44,12 +46,10 @@ export function requestSummaryOf(attributes: LogValues, { faint, levels, value }
     text += ` ${durationText(seconds)}`;
     keys.push(DURATION);
   }
-  const route = attributes[ROUTE];
-  if (typeof route === 'string') {
-    if (route !== path) text += ` ${faint(`(${word(route)})`)}`;
-    keys.push(ROUTE);
-  }
+  const template = attributes[ROUTE];
+  if (typeof template === 'string') keys.push(ROUTE);
+  const route = typeof template === 'string' && template !== path ? ` ${faint(`(${word(template)})`)}` : '';
   // The body of an access record says the same.
   if (typeof event === 'string' && /^http\.request\.(?:completed|failed|aborted)$/.test(event)) keys.push('event.name');
-  return { text, keys };
+  return { text, route, keys };
 }
