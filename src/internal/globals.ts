@@ -1,4 +1,4 @@
-// Each entry is bundled alone, in two builds, and a process may hold several installed copies. Whatever they must agree
+// Each entry is a bundle, in two builds, and a process may hold several installed copies. Whatever they must agree
 // on is under a registered symbol in this file. Released copies use these names too: never change what one stands for.
 
 /** On `globalThis`: the ambient context. */

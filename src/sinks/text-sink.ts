@@ -66,8 +66,10 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
   const { name, isTerminal = () => false, envelop, mark } = kind;
   if (level !== undefined) thresholdOf(level, `${name}Sink level`);
   checkType(`${name}Sink formatter`, formatter, 'function');
-  if (([jsonFormatter, blissFormatter, prettyFormatter] as unknown[]).includes(formatter)) {
-    throw new TypeError(`${name}Sink formatter is not a formatter yet; call the function, as in ${formatter.name}()`);
+  // The build shortens functions' own names, but not keys.
+  for (const [called, factory] of Object.entries<unknown>({ jsonFormatter, blissFormatter, prettyFormatter })) {
+    if (formatter !== factory) continue;
+    throw new TypeError(`${name}Sink formatter is not a formatter yet; call the function, as in ${called}()`);
   }
   const given = insistingOnText(name, formatterFor(formatter, isTerminal));
   const format = envelop?.(given) ?? given;

@@ -95,6 +95,15 @@ test.each([
   expect(readFileSync(file, 'utf8').split('\n')[line - 1]).toMatch(/new \w*Error/);
 });
 
+test.each(['jsonFormatter', 'blissFormatter', 'prettyFormatter'])(
+  'an error names %s though the code is minified',
+  (name) => {
+    const program = `import { ${name}, stdoutSink } from 'barograph';
+    try { stdoutSink({ formatter: ${name} }); } catch ({ message }) { console.log(message); }`;
+    expect(node(write('named.mjs', program))).toContain(`call the function, as in ${name}()`);
+  },
+);
+
 test('barograph/library loads nothing, and is under 2 kB minified and gzipped', () => {
   const entry = join(project, 'node_modules/barograph/dist/library.js');
   const { outputFiles, metafile } = buildSync({
