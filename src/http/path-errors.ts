@@ -1,5 +1,5 @@
 import { copyError, fieldsOfError } from '../internal/error-copy.js';
-import { isReadableError } from '../internal/safe-read.js';
+import { isReadableError, read, readKeys } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import { REDACTED } from '../redaction/redactor.js';
 import type { PathSecrets } from './secret-segments.js';
@@ -12,10 +12,14 @@ import type { PathSecrets } from './secret-segments.js';
 export function withoutPathSecrets(thrown: unknown, secrets: PathSecrets | undefined): unknown {
   if (!secrets?.size) return thrown;
   const texts = [...secrets.values()].flat().filter((text) => text.length > 5);
-  if (typeof thrown === 'string') return texts.reduce((rest, text) => rest.replaceAll(text, REDACTED), thrown);
+  const hide = (value: unknown): unknown =>
+    typeof value === 'string' ? texts.reduce((rest, text) => rest.replaceAll(text, REDACTED), value) : value;
+  if (typeof thrown !== 'object' || thrown === null) return hide(thrown);
   const { inspect } = process.getBuiltinModule('node:util');
   const whole = attempt(() => inspect(thrown, { depth: 6, customInspect: false }) + (thrown as Error).message);
-  if (!isReadableError(thrown) || (whole && !texts.some((text) => whole.includes(text)))) return thrown;
+  if (whole && hide(whole) === whole) return thrown;
+  if (!isReadableError(thrown))
+    return Object.fromEntries(readKeys(thrown).map((key) => [key, hide(read(thrown, key))]));
   const own = fieldsOfError(thrown);
   const added = [...secrets].map(([name, values]) => {
     const all = own[name] === undefined ? values : [...values, own[name]];

@@ -127,12 +127,15 @@ describe.each([
         throw new Error(`Expired: ${originalUrl}`, { cause: new Error(`No row at ${originalUrl}`) });
       })
       .get('/thrown/:token', ({ params }, _response, next) => next(`No ${params.token}`))
+      .get('/object/:token', ({ url }, _response, next) => next({ message: `No ${url}` }))
       .use((error, request, response, _next) => recordRequestError(request, error) && response.sendStatus(500));
     const port = await serve(app);
     for (const path of [`/reset/${token}%`, `/reset/${token}`, '/reset/abc', `/thrown/${token}`])
       await send(port, path);
-    const records = await accessRecords(4);
-    expect(records.map(({ attributes }) => attributes['exception.message'])).toEqual([
+    await send(port, `/object/${token}`);
+    const records = await accessRecords(5);
+    expect(records[4].attributes.error).toEqual({ message: 'No /object/[REDACTED]' });
+    expect(records.slice(0, 4).map(({ attributes }) => attributes['exception.message'])).toEqual([
       "Failed to decode param '[REDACTED]'",
       'Expired: /reset/[REDACTED]',
       'Expired: [REDACTED]',
