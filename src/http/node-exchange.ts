@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { EXCHANGE } from '../internal/globals.js';
 import { sentHeadOf } from '../internal/node-internals.js';
+import { setImmediate } from '../internal/timers.js';
 import { Exchange, exchangeOf } from './exchange.js';
 import { ID_HEADER } from './headers.js';
 import type { RequestLoggingSettings } from './options.js';
@@ -89,6 +90,8 @@ class NodeExchange extends Exchange {
     stream.emit = (event, ...values) => {
       if (stream === this.request) {
         if (event === 'aborted') this.noteAbort();
+        // Node 20 does not close a reset HTTP/2 stream that has a write pending, until its session ends.
+        if (event === 'aborted' && this.request.httpVersionMajor === 2) setImmediate(() => this.cutShort());
       } else if (event === 'finish' && this.wasSent()) this.end(false);
       else if (event === 'finish' || event === 'close') this.cutShort();
       return stream.listenerCount(event) === 0
