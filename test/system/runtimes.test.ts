@@ -144,7 +144,7 @@ describe.each(Object.keys(RUNTIMES))('on %s', (runtime) => {
     ['rejection', ['process.rejection.unhandled']],
     ['rejected string', ['process.rejection.unhandled']],
     ['top-level throw', [expect.stringMatching(/^process\./)]],
-    ['two instances', Array(2).fill('process.rejection.unhandled')],
+    ['two instances', ['process.rejection.unhandled']],
   ])('a crash is a redacted FATAL record and exit code 1: %s', async (name, events) => {
     const message = expect.stringContaining(HIDDEN);
     expect(await recordsOf(name, 1)).toMatchObject(
