@@ -82,6 +82,9 @@ function collectorOf(
  * await metrics.operation('transfer', () => transfer(file));
  * app.get('/metrics', metrics.handler);
  */
+export function createMetrics(logging: Source, options?: MetricsOptions): CreatedMetrics;
+/** A call takes the first signature and `ReturnType` the last, so users' own objects of that type need no new methods. */
+export function createMetrics(logging: Source, options?: MetricsOptions): Metrics;
 export function createMetrics(logging: Source, options: MetricsOptions = {}): CreatedMetrics {
   const settings = settingsOf(logging, options);
   const families = new Families(settings);

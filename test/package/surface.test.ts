@@ -55,6 +55,7 @@ function brokenTypes(present) {
     .flatMap(([, list, from]) => list.split(',').map((name) => `import { ${name.trim()} } from 'node:${from}';`));
   const source = `
     ${checks.map((type) => `((value: Released.${type}): Present.${type} => value);`).join('\n')}
+    ((value: Released.Metrics): ReturnType<typeof Present.createMetrics> => value);
     ${[...new Set(imports)].join('\n')}
     declare namespace Released { ${released} }
     declare namespace Present { ${present} }`.replace(/^declare (?=const|function)|(?<=\{ )declare /gm, '');
