@@ -35,7 +35,7 @@ export function factsIn({ severityNumber, time, clockTime, traceFlags, gap }: Re
 }
 
 /** The entry for the line in the first `length` of these bytes. */
-export function entryWith(facts: RecordFacts, bytes: Buffer, length = bytes.length): Entry {
+function entryWith(facts: RecordFacts, bytes: Buffer, length = bytes.length): Entry {
   const { severityNumber, time, clockTime, traceFlags, gap } = facts;
   return { severityNumber, time, clockTime, traceFlags, gap, bytes, length };
 }

@@ -34,7 +34,7 @@ export const OTHER = 0x7f;
 
 /** The flags in the low bits of a negated entry of the table. */
 export const ENDS_TRIGGER = 1;
-export const NEEDS_ESCAPE = 2;
+const NEEDS_ESCAPE = 2;
 
 /** The state that an entry of the table leads to. */
 export const stateOf = (entry: number): number => (entry < 0 ? -entry & ~(ENDS_TRIGGER | NEEDS_ESCAPE) : entry);
