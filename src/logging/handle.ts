@@ -3,6 +3,7 @@ import type { Level } from '../delivery/sink.js';
 import { REDACTOR } from '../internal/globals.js';
 import type { Logger } from '../library/logger.js';
 import type { LogValues, SeverityText } from '../record/record.js';
+import { withCurrentMethods } from '../redaction/earlier-release.js';
 import type { Redactor } from '../redaction/redactor.js';
 
 /** A level, or a list of a level and `scope=level` rules, such as `'info,grib=debug'`. */
@@ -41,5 +42,6 @@ export function withRedactor<Owner extends object>(owner: Owner, redactor: Redac
 
 /** The redactor of a handle, or of a logger that `scope` gave; none for one of another make. */
 export function redactorOf(owner: object): Redactor | undefined {
-  return (owner as { [REDACTOR]?: Redactor })[REDACTOR];
+  const redactor = (owner as { [REDACTOR]?: Redactor })[REDACTOR];
+  return redactor && withCurrentMethods(redactor);
 }

@@ -1,4 +1,5 @@
 import type { Variables } from '../record/resource.js';
+import { withEarlierMethods } from './earlier-release.js';
 import { secretsIn } from './known/environment.js';
 import { checkedSecret, KnownValues } from './known/known-values.js';
 import { explainedMarker, withoutReasons } from './markers.js';
@@ -63,7 +64,7 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
       redactor.version = known.version;
     },
   };
-  return redactor;
+  return withEarlierMethods(redactor);
 }
 
 const pathOf = (key: string, parents: readonly string[]): string => withoutReasons([...parents, key].join('.'));

@@ -1,9 +1,13 @@
 import { symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { parseLines, scratchFolder } from '../support/programs.js';
 import { linkedProject, run } from '../support/projects.js';
 import { buildRelease } from './released-build.js';
+
+const { resolve } = createRequire(import.meta.url);
 
 test.each(['4ac92e9', 'e862c75'])(
   'a copy of %s shares its context, its requests and its sinks with this one',
@@ -35,3 +39,58 @@ test.each(['4ac92e9', 'e862c75'])(
     ]);
   },
 );
+
+test.each(['4ac92e9', 'e862c75'])('the bridge and a logger work together if one of them is of %s', (commit) => {
+  const project = linkedProject(scratchFolder());
+  symlinkSync(buildRelease(project, commit), join(project, 'node_modules/released'));
+  const program = `
+    import { LoggerProvider } from '${pathToFileURL(resolve('@opentelemetry/sdk-logs'))}';
+    const secret = ['zebra', 'crossing', 9].join('-');
+    const word = ['plum', 'tree', 7].join('-');
+    for (const [core, otel] of [['released', 'barograph/otel'], ['barograph', 'released/otel']]) {
+      const logging = (await import(core)).createLogging({ sinks: [{ write() {} }] });
+      const print = { onEmit: ({ body, attributes }) => console.log(JSON.stringify({ body, attributes })) };
+      const provider = new LoggerProvider({ processors: [(await import(otel)).otelBridge(logging.logger), print] });
+      const attributes = {
+        password: word,
+        argv: ['--token', word, 'plain "é"'],
+        variable: { name: 'DB_PASSWORD', value: word },
+        other: { name: 'region', value: 'north' },
+        query: { sql: 'select 1 from towns where id = $1', params: [3] },
+      };
+      provider.getLogger('library').emit({ body: 'Saw ' + secret, attributes });
+      logging.addSecret?.(secret);
+      provider.getLogger('library').emit({ body: 'Saw ' + secret, attributes });
+    }`;
+  writeFileSync(join(project, 'main.js'), program);
+  const records = parseLines(run(project, process.execPath, 'main.js'));
+  expect(records.map((record) => record.attributes)).toEqual(
+    Array(4).fill({
+      password: '[REDACTED]',
+      argv: ['--token', '[REDACTED]', 'plain "é"'],
+      variable: { name: 'DB_PASSWORD', value: '[REDACTED]' },
+      other: { name: 'region', value: 'north' },
+      query: { sql: 'select 1 from towns where id = $1', params: [3] },
+    }),
+  );
+  // The first release has no known values.
+  const later = commit === '4ac92e9' ? 'Saw zebra-crossing-9' : 'Saw [REDACTED]';
+  expect(records.map((record) => record.body)).toEqual(['Saw zebra-crossing-9', later, 'Saw zebra-crossing-9', later]);
+});
+
+test.each(['4ac92e9', 'e862c75'])('metrics redact their labels by the logging of %s, and the reverse', (commit) => {
+  const project = linkedProject(scratchFolder());
+  symlinkSync(buildRelease(project, commit), join(project, 'node_modules/released'));
+  symlinkSync(dirname(resolve('prom-client/package.json')), join(project, 'node_modules/prom-client'));
+  const program = `
+    for (const [core, entry] of [['released', 'barograph/metrics'], ['barograph', 'released/metrics']]) {
+      const logging = (await import(core)).createLogging({ sinks: [{ write() {} }], redact: { keys: ['ward'] } });
+      const metrics = (await import(entry)).createMetrics(logging, { processMetrics: false });
+      metrics.counter({ name: 'visits_total', help: 'Visits.', labels: ['site', 'ward'] }).inc({ site: 'north', ward: 'seven' });
+      console.log((await metrics.text()).match(/site=.*/)[0]);
+    }`;
+  writeFileSync(join(project, 'main.js'), program);
+  expect(run(project, process.execPath, 'main.js').trim().split('\n')).toEqual(
+    Array(2).fill('site="north",ward="[REDACTED]"} 1'),
+  );
+});

@@ -1,0 +1,39 @@
+// A logger hands its redactor to the bridge, the metrics and the middleware, which may be those of another installed
+// copy. So the methods that a release calls have to stay, and a release's redactor has to work without those added since.
+import { REDACTED, type Redactor } from './redactor.js';
+
+/** The methods that the bridge of an earlier release calls, and that `Redactor` no longer has. */
+interface EarlierMethods {
+  inspect(text: string): string;
+  namesNextItem(items: readonly unknown[], index: number): boolean;
+}
+
+export function withEarlierMethods(redactor: Redactor): Redactor {
+  return Object.assign(redactor, {
+    inspect: (text) => redactor.text(text),
+    namesNextItem: (items, index) => redactor.markerAfter(items, index) !== undefined,
+  } satisfies EarlierMethods);
+}
+
+const completed = new WeakMap<Redactor, Redactor>();
+
+/** The redactor, with the methods that it lacks if an earlier release made it. */
+export function withCurrentMethods(redactor: Redactor): Redactor {
+  if (Object.hasOwn(redactor, 'markerAfter')) return redactor;
+  if (!completed.has(redactor)) completed.set(redactor, complete(redactor as Redactor & EarlierMethods));
+  return completed.get(redactor) as Redactor;
+}
+
+/** An earlier redactor gives no reasons, and has one marker. As the prototype, it keeps `version` current. */
+function complete(earlier: Redactor & EarlierMethods): Redactor {
+  return Object.assign(Object.create(earlier), {
+    marker: () => REDACTED,
+    markerUnder: () => REDACTED,
+    secretUnder: earlier.secretUnder ?? (() => undefined),
+    // It has no `triggers`, so every string must go through `text`.
+    holdsListed: () => true,
+    markerAfter: (items, index) => (earlier.namesNextItem(items, index) ? REDACTED : undefined),
+    namesValue: (name) => (earlier.namesValue(name) ? 'keys' : undefined),
+    bindsSecret: (text) => (earlier.bindsSecret(text) ? 'keys' : undefined),
+  } satisfies Partial<Redactor>);
+}
