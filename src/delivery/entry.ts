@@ -34,10 +34,10 @@ export function factsIn({ severityNumber, time, clockTime, traceFlags, gap }: Re
   return { severityNumber, time, clockTime, traceFlags, gap };
 }
 
-/** The entry for the line in the first `length` of these bytes. */
-function entryWith(facts: RecordFacts, bytes: Buffer, length = bytes.length): Entry {
+/** The entry for these bytes, which are exactly its line. */
+function entryWith(facts: RecordFacts, bytes: Buffer): Entry {
   const { severityNumber, time, clockTime, traceFlags, gap } = facts;
-  return { severityNumber, time, clockTime, traceFlags, gap, bytes, length };
+  return { severityNumber, time, clockTime, traceFlags, gap, bytes, length: bytes.length };
 }
 
 /** The entry for this text and a line feed. */

@@ -33,7 +33,7 @@ export class Gaps {
     });
   }
 
-  /** Tells a sink that may work again. Only if it takes the records has its gap ended, and are the others told. */
+  /** Writes gap records to a sink that may work again. If it takes them, its gap has ended and the others are told. */
   report(sink: ManagedSink): void {
     this.tell(sink, () => true);
     if (sink.isClosed || [...this.untoldTo(sink).values()].some((gap) => gap.sink === sink.name)) return;

@@ -71,7 +71,7 @@ export class LoopGuard {
     }
   }
 
-  /** Once this holds, what the calls so far have started is the application's, which has been waiting for it. */
+  /** Once `isOver` returns true, work that earlier calls started no longer counts as theirs, but as the application's. */
   forgetWhen(isOver: () => boolean): void {
     this.isOver = isOver;
   }

@@ -42,7 +42,7 @@ export class ManagedSink {
   readonly guard = new LoopGuard(MAX_DEPTH, 'sink');
   private readonly pending = new PendingWrites();
   private emittedAtFlush = 0;
-  private lastResult: unknown = undefined;
+  private lastReturnedTrue = false;
 
   constructor(
     private readonly sink: Sink,
@@ -126,8 +126,8 @@ export class ManagedSink {
 
   /** `true` and then `false` is a stream's back-pressure: the application goes on at the `drain` that a write leads to. */
   private noteResult(result: unknown): void {
-    if (result === false && this.lastResult === true) this.guard.forgetWhen(() => true);
-    this.lastResult = result;
+    if (result === false && this.lastReturnedTrue) this.guard.forgetWhen(() => true);
+    this.lastReturnedTrue = result === true;
   }
 
   private follow(facts: RecordFacts, result: PromiseLike<unknown>): void {
