@@ -1,7 +1,8 @@
 // An HPC job: `node examples/batch-job/main.js t2m msl`. Its log file, metrics and spool go in OUTPUT_DIRECTORY.
+// Outside a clone, install barograph and prom-client, in a project with "type": "module".
 // With OTEL_EXPORTER_OTLP_ENDPOINT set it exports too, and sends what an earlier job could not.
 import { join } from 'node:path';
-import { createLogging, fileSink, withContext } from 'barograph';
+import { createLogging, fileSink, stderrSink, withContext } from 'barograph';
 import { createMetrics } from 'barograph/metrics';
 import { otlpSink } from 'barograph/otel';
 
@@ -13,7 +14,11 @@ const MEANS = new Map([
   ['msl', 101_325],
 ]);
 
-const sinks = [fileSink({ path: join(OUTPUT_DIRECTORY, `regrid-${SLURM_JOB_ID}-${SLURM_PROCID}.jsonl`) })];
+const sinks = [
+  fileSink({ path: join(OUTPUT_DIRECTORY, `regrid-${SLURM_JOB_ID}-${SLURM_PROCID}.jsonl`) }),
+  // A captured crash goes only to the sinks. This one shows it in the job's own output.
+  stderrSink({ level: 'fatal' }),
+];
 if (variables.OTEL_EXPORTER_OTLP_ENDPOINT || variables.OTEL_EXPORTER_OTLP_LOGS_ENDPOINT) {
   sinks.push(otlpSink({ spool: { directory: join(OUTPUT_DIRECTORY, 'spool') } }));
 }

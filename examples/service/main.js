@@ -1,8 +1,10 @@
 // An HTTP service: `PORT=3000 node examples/service/main.js`, then `curl 127.0.0.1:3000/forecasts/reading`.
+// Outside a clone, copy this folder into a project with "type": "module", and install barograph, express, prom-client
+// and, from @opentelemetry, api@1.9, api-logs@0.223, sdk-logs@0.223, sdk-trace-node@2 and instrumentation-http@0.223.
 // It listens on loopback; in a container, set HOST=0.0.0.0.
 // With OTEL_EXPORTER_OTLP_ENDPOINT set it exports too, through a spool in SPOOL_DIRECTORY.
 import './tracing.js';
-import { captureConsole, createLogging, stdoutSink, withContext, withTrace } from 'barograph';
+import { captureConsole, createLogging, currentContext, stdoutSink, withContext, withTrace } from 'barograph';
 import { addRequestAttributes, requestLogging } from 'barograph/http';
 import { createMetrics } from 'barograph/metrics';
 import { captureOtelLogs, otlpSink } from 'barograph/otel';
@@ -47,7 +49,7 @@ app.use((request, _response, next) => {
   next();
 });
 app.post('/prefetches/:place', (request, response) => {
-  prefetchLater(request.params.place, request.get('traceparent'));
+  prefetchLater(request.params.place, currentContext().traceparent);
   response.sendStatus(202);
 });
 app.get('/forecasts/:place', async (request, response) => {

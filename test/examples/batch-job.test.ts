@@ -1,6 +1,6 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startReceiver } from '../otel/receiver.js';
@@ -50,6 +50,23 @@ test('a job that fails in an outage leaves its file, metrics and spool, and the 
       attributes,
     })),
   );
+});
+
+test('without prom-client, the job says on stderr what to install', () => {
+  const cwd = scratchFolder();
+  for (const path of ['dist', 'package.json', 'examples/batch-job']) {
+    cpSync(join(root, path), join(cwd, path), { recursive: true });
+  }
+  const env = { ...process.env, NODE_PATH: '' };
+  const { status, stderr } = spawnSync(process.execPath, ['examples/batch-job/main.js'], {
+    cwd,
+    env,
+    encoding: 'utf8',
+  });
+  expect(status).toBe(1);
+  expect(parseLines(stderr)).toMatchObject([
+    { severityText: 'FATAL', attributes: { 'exception.message': expect.stringContaining('npm install prom-client') } },
+  ]);
 });
 
 test('each task of a job or an array leaves a metrics file with series of its own', async () => {

@@ -49,6 +49,7 @@ test("the service correlates its libraries' records with real spans, and exports
     TRACE_ID,
     { place: 'bologna', 'event.name': 'forecast.prefetch.completed' },
   ]);
+  expect(job.spanId).toBe(records.find(({ attributes }) => attributes['http.response.status_code'] === 202).spanId);
   expect(records.filter(({ severityText }) => severityText === 'DEBUG')).toMatchObject([
     { attributes: { place: 'atlantis', 'logging.held': true } },
   ]);
