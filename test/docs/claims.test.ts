@@ -26,6 +26,11 @@ test("the README's table has the major versions and the dependencies of the logg
   expect(PAGES[0].text).toContain(`| Direct dependencies | ${counts.join(' | ')} |`);
 });
 
+test('the README and the manual have at most 21,000 words', () => {
+  const words = PAGES.filter(({ path }) => path !== 'CHANGELOG.md').flatMap(({ text }) => text.match(/\S+/g));
+  expect(words.length).toBeLessThanOrEqual(21_000);
+});
+
 test('the events and attributes of its own that the docs name are in the source', () => {
   const files = readdirSync(join(root, 'src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
   const source = files.map((path) => readFileSync(join(root, 'src', path), 'utf8')).join('\n');
