@@ -1,8 +1,8 @@
 // The primary gathers every process's metrics over the cluster's own channel, for itself or for a worker that asks.
 // Series are labelled by process and not added up: a sum would fall whenever a worker ended or was late, and
 // Prometheus would take that for a reset.
-import type { Worker } from 'node:cluster';
-import { clearTimeout, setTimeout } from '../internal/timers.js';
+import type { Cluster, Worker } from 'node:cluster';
+import { clearTimeout, setTimeout, type Timer } from '../internal/timers.js';
 import type { Logger } from '../library/logger.js';
 import { type Collect, merged, ofProcess, type Snapshot } from './snapshot.js';
 
@@ -14,7 +14,8 @@ const PRIMARY_TIMEOUT_MS = 6000;
 type Message =
   | { readonly type: 'barograph:metrics:invite' | 'barograph:metrics:join' }
   | { readonly type: 'barograph:metrics:request'; readonly id: number }
-  | { readonly type: 'barograph:metrics:reply'; readonly id: number; snapshots?: Snapshot[]; error?: string };
+  | Reply;
+type Reply = { readonly type: 'barograph:metrics:reply'; readonly id: number; snapshots?: Snapshot[]; error?: string };
 
 /** A worker as the primary sees it, or `process` in a worker. */
 interface Endpoint {
@@ -22,54 +23,46 @@ interface Endpoint {
   on(event: 'message' | 'disconnect', listener: (message?: Message) => void): unknown;
 }
 
+const loadCluster = (): Cluster => process.getBuiltinModule('node:cluster') as unknown as Cluster;
+
 const withTextValues = (snapshot: Snapshot): Snapshot => ({
   ...snapshot,
   values: snapshot.values.map((sample) => ({ ...sample, value: String(sample.value) })),
 });
 
-/** One end of the channel between the primary and a worker. It answers the other end's requests with `collect`. */
-class Channel {
-  private readonly waiting = new Map<number, (result: Snapshot[] | Error | undefined) => void>();
-  private requests = 0;
+/** Asks for the other end's metrics: nothing if it has gone or is too late. Rejects if it could not collect them. */
+type Request = (timeoutMs: number) => Promise<Snapshot[] | undefined>;
 
-  constructor(
-    private readonly endpoint: Endpoint,
-    private readonly collect: Collect,
-  ) {
-    endpoint.on('message', (message) => {
-      if (message?.type === 'barograph:metrics:request') void this.answer(message.id);
-      else if (message?.type === 'barograph:metrics:reply') {
-        this.waiting.get(message.id)?.(message.snapshots ?? new Error(message.error));
-      }
-    });
-    endpoint.on('disconnect', () => {
-      for (const settle of this.waiting.values()) settle(undefined);
-    });
-  }
-
-  /** The other end's metrics; nothing if it has gone or is too late. Rejects if it could not collect them. */
-  request(timeoutMs: number): Promise<Snapshot[] | undefined> {
-    const id = this.requests++;
-    return new Promise((resolve, reject) => {
-      const settle = (result?: Snapshot[] | Error): void => {
-        clearTimeout(timer);
-        this.waiting.delete(id);
-        if (result instanceof Error) reject(result);
-        else resolve(result);
-      };
-      const timer = setTimeout(settle, timeoutMs);
-      this.waiting.set(id, settle);
-      this.endpoint.send({ type: 'barograph:metrics:request', id }, (error) => error && settle());
-    });
-  }
-
-  private async answer(id: number): Promise<void> {
-    const result = await this.collect().then(
+/** Opens one end of the channel between the primary and a worker. It answers the other end's requests with `collect`. */
+function connect(endpoint: Endpoint, collect: Collect): Request {
+  const waiting = new Map<number, (reply?: Reply) => void>();
+  let requests = 0;
+  endpoint.on('message', async (message) => {
+    if (message?.type === 'barograph:metrics:reply') waiting.get(message.id)?.(message);
+    if (message?.type !== 'barograph:metrics:request') return;
+    const reply = await collect().then(
       (snapshots) => ({ snapshots: snapshots.map(withTextValues) }),
       (error) => ({ error: String(error?.message ?? error) }),
     );
-    tell(this.endpoint, { type: 'barograph:metrics:reply', id, ...result });
-  }
+    tell(endpoint, { type: 'barograph:metrics:reply', id: message.id, ...reply });
+  });
+  endpoint.on('disconnect', () => {
+    for (const settle of waiting.values()) settle();
+  });
+
+  return async (timeoutMs) => {
+    const id = requests++;
+    let timer: Timer | undefined;
+    const reply = await new Promise<Reply | undefined>((settle: (reply?: Reply) => void) => {
+      timer = setTimeout(settle, timeoutMs);
+      waiting.set(id, settle);
+      endpoint.send({ type: 'barograph:metrics:request', id }, (error) => error && settle());
+    });
+    clearTimeout(timer);
+    waiting.delete(id);
+    if (reply?.error !== undefined) throw new Error(reply.error);
+    return reply?.snapshots;
+  };
 }
 
 /** Without a callback, a closed channel would be an `error` event that ends the process. */
@@ -78,14 +71,14 @@ function tell(endpoint: Endpoint, message: Message): void {
 }
 
 function inPrimary(collectOwn: Collect, prefix: string, logger: Logger): Collect {
-  const cluster = process.getBuiltinModule('node:cluster') as unknown as typeof import('node:cluster').default;
+  const cluster = loadCluster();
   /** A new worker takes the first free place, so that restarts do not add label values without end. */
-  const places: ({ readonly worker: Worker; readonly channel: Channel } | undefined)[] = [];
+  const places: ({ readonly worker: Worker; readonly request: Request } | undefined)[] = [];
 
   async function collectWorker(place: (typeof places)[number], at: number): Promise<Snapshot[]> {
     if (!place?.worker.isConnected()) return [];
     const name = `${prefix}worker-${at + 1}`;
-    const snapshots = await place.channel.request(WORKER_TIMEOUT_MS);
+    const snapshots = await place.request(WORKER_TIMEOUT_MS);
     if (!snapshots && place.worker.isConnected()) {
       logger.warn(`The metrics of ${name} are left out: it did not answer within ${WORKER_TIMEOUT_MS} ms`, {
         'event.name': 'metrics.worker.unanswered',
@@ -102,7 +95,7 @@ function inPrimary(collectOwn: Collect, prefix: string, logger: Logger): Collect
   cluster.on('message', (worker, message?: Message) => {
     if (message?.type !== 'barograph:metrics:join' || places.some((place) => place?.worker === worker)) return;
     const free = places.findIndex((place) => !place?.worker.isConnected());
-    places[free < 0 ? places.length : free] = { worker, channel: new Channel(worker, collectAll) };
+    places[free < 0 ? places.length : free] = { worker, request: connect(worker, collectAll) };
   });
   for (const worker of Object.values(cluster.workers ?? {}))
     tell(worker as Worker, { type: 'barograph:metrics:invite' });
@@ -111,12 +104,12 @@ function inPrimary(collectOwn: Collect, prefix: string, logger: Logger): Collect
 
 function inWorker(collectOwn: Collect): Collect {
   const primary = process as Endpoint;
-  const channel = new Channel(primary, collectOwn);
+  const request = connect(primary, collectOwn);
   const join = (): void => tell(primary, { type: 'barograph:metrics:join' });
   primary.on('message', (message) => message?.type === 'barograph:metrics:invite' && join());
   join();
   return async () => {
-    const snapshots = await channel.request(PRIMARY_TIMEOUT_MS);
+    const snapshots = await request(PRIMARY_TIMEOUT_MS);
     if (snapshots) return snapshots;
     if (!process.connected) throw new Error("This worker has left the cluster, and cannot reach the primary's metrics");
     throw new Error(
@@ -127,12 +120,7 @@ function inWorker(collectOwn: Collect): Collect {
 }
 
 /** Whether `cluster` started this process. */
-export function isClusterWorker(): boolean {
-  // Only a process with a channel can be one, which saves the others loading the module.
-  return (
-    process.send !== undefined && (process.getBuiltinModule('node:cluster') as { isWorker?: boolean }).isWorker === true
-  );
-}
+export const isClusterWorker = (): boolean => loadCluster().isWorker;
 
 let hasJoined = false;
 

@@ -6,13 +6,13 @@ import { redactedValue } from '../logging/redacted-value.js';
 import { ENVIRONMENT } from '../record/resource.js';
 import { createRedactor } from '../redaction/create-redactor.js';
 import { isClusterWorker, joinCluster } from './cluster.js';
-import { type Exposition, expositionOf } from './exposition.js';
-import { Families, type MetricsSettings } from './families.js';
-import { defineGauge } from './gauges.js';
+import { CONTENT_TYPES, expositionOf, type Format } from './exposition.js';
+import { define, type MetricsSettings } from './families.js';
+import { collectedGauge } from './gauges.js';
 import { defineHealth } from './health.js';
 import { defineJobs } from './jobs.js';
 import { labelText, printable, unfitKind } from './label-values.js';
-import type { CreatedMetrics, Metrics, MetricsOptions } from './metrics.js';
+import type { CreatedMetrics, Definers, Metrics, MetricsOptions } from './metrics.js';
 import { defineOperations } from './operations.js';
 import { loadClient } from './peers.js';
 import { defineProcessMetrics } from './process-metrics.js';
@@ -62,6 +62,14 @@ function settingsOf(logging: Source, options: MetricsOptions): MetricsSettings {
   };
 }
 
+/** The application's metrics and the baseline are defined alike, but a built-in one gives way to another. */
+const definersOf = (settings: MetricsSettings, isBuiltIn: boolean): Definers => ({
+  counter: (given) => counterOf(define(settings, 'counter', given, isBuiltIn)),
+  gauge: (given) => collectedGauge(define(settings, 'gauge', given, isBuiltIn), given, settings.logger),
+  histogram: (given) => distributionOf(define(settings, 'histogram', given, isBuiltIn)),
+  summary: (given) => distributionOf(define(settings, 'summary', given, isBuiltIn)),
+});
+
 /** What every way of exposure reads: this process's metrics, or the whole cluster's. */
 function collectorOf(
   { registry, redactor, logger }: MetricsSettings,
@@ -87,16 +95,20 @@ export function createMetrics(logging: Source, options?: MetricsOptions): Create
 export function createMetrics(logging: Source, options?: MetricsOptions): Metrics;
 export function createMetrics(logging: Source, options: MetricsOptions = {}): CreatedMetrics {
   const settings = settingsOf(logging, options);
-  const families = new Families(settings);
-  const { operation, observer } = defineOperations(families);
-  const job = defineJobs(families);
-  defineHealth(families, logging);
-  if (options.processMetrics !== false) defineProcessMetrics(families, settings);
+  const builtIn = definersOf(settings, true);
+  const { operation, observer } = defineOperations(builtIn);
+  const job = defineJobs(builtIn, settings.logger);
+  defineHealth(settings, logging);
+  if (options.processMetrics !== false) defineProcessMetrics(settings);
 
   const collect = collectorOf(settings, options);
-  const expose = async (openMetrics: boolean): Promise<Exposition> => expositionOf(await collect(), openMetrics);
+  async function text(format: Format = 'prometheus'): Promise<string> {
+    if (Object.hasOwn(CONTENT_TYPES, format)) return expositionOf(await collect(), format);
+    throw new TypeError('metrics.text takes "prometheus", "openmetrics" or nothing');
+  }
+
   let mayBeOneOfMany = options.cluster === undefined && options.processName === undefined;
-  function scrape(openMetrics: boolean): Promise<Exposition> {
+  function scrape(format: Format): Promise<string> {
     if (mayBeOneOfMany && isClusterWorker()) {
       settings.logger.warn(
         'A scrape shows only the worker that answers it: set cluster: true in the primary and the workers, ' +
@@ -105,25 +117,17 @@ export function createMetrics(logging: Source, options: MetricsOptions = {}): Cr
       );
     }
     mayBeOneOfMany = false;
-    return expose(openMetrics);
+    return text(format);
   }
 
   const metrics: CreatedMetrics = {
-    counter: (definition) => counterOf(families.define('counter', definition)),
-    gauge: (definition) => defineGauge(families, definition, settings.logger),
-    histogram: (definition) => distributionOf(families.define('histogram', definition)),
-    summary: (definition) => distributionOf(families.define('summary', definition)),
+    ...definersOf(settings, false),
     operation: operation as Metrics['operation'],
     job: job as Metrics['job'],
-    async text(format = 'prometheus') {
-      if (format !== 'prometheus' && format !== 'openmetrics') {
-        throw new TypeError('metrics.text takes "prometheus", "openmetrics" or nothing');
-      }
-      return (await expose(format === 'openmetrics')).text;
-    },
+    text,
     handler: scrapeHandler(scrape, settings.logger),
-    writeTextFile: textFileWriter(() => metrics.text(), settings.logger),
-    push: (pushOptions) => push(settings, pushOptions, () => expose(false)),
+    writeTextFile: textFileWriter(text, settings.logger),
+    push: (pushOptions) => push(settings, pushOptions, text),
   };
   return Object.assign(metrics, { [REQUEST_OBSERVER]: observer });
 }

@@ -37,11 +37,9 @@ function listOf<Item>(name: string, given: readonly Item[], items: string, fits:
   throw new TypeError(`${name} must be an array of ${items}`);
 }
 
-function distinctListOf<Item>(...list: Parameters<typeof listOf<Item>>): Item[] {
-  const items = listOf(...list);
+function checkDistinct(name: string, items: readonly unknown[]): void {
   const repeated = items.find((item, at) => items.indexOf(item) < at);
-  if (repeated !== undefined) throw new TypeError(`${list[0]} has "${repeated}" twice; list it once`);
-  return items;
+  if (repeated !== undefined) throw new TypeError(`${name} has "${repeated}" twice; list it once`);
 }
 
 const isString = (value: unknown): boolean => typeof value === 'string';
@@ -59,31 +57,32 @@ export function checkStandard(call: string, subject: MetricSubject): void {
 export function checkDefinition(type: MetricType, given: GivenDefinition): Definition {
   const call = `metrics.${type}`;
   checkOptions(call, given ?? null, [...OPTIONS, ...OWN_OPTIONS[type]]);
-  const { name, help, labels = [], buckets = DEFAULT_BUCKETS, quantiles = DEFAULT_QUANTILES } = given;
-  const { justification, maxSeries } = given;
+  const { name, help, justification, maxSeries } = given;
+  const { labels = [], buckets = DEFAULT_BUCKETS, quantiles = DEFAULT_QUANTILES } = given;
   checkText(`${call} name`, name);
   checkType(`${call} justification`, justification, 'string');
   checkType(`${call} collect`, given.collect, 'function');
   checkWholeNumber(`${call} maxSeries`, maxSeries, 1);
-  const subject: MetricSubject = {
+  const definition = {
     name,
     type,
     justification,
-    labels: distinctListOf(`${call} labels`, labels, 'label names', isString),
-    buckets: type === 'histogram' ? listOf(`${call} buckets`, buckets, 'numbers', isNumber) : undefined,
-  };
-  checkStandard(call, subject);
-  checkText(`${call} help`, help);
-  return {
-    ...subject,
-    type,
-    // HELP is the one place in an exposition where a reviewer, or `barograph check`, can find the justification.
-    help: printable(justification ? `${help.trim()} Justification: ${justification.trim()}` : help.trim()),
-    quantiles:
-      type === 'summary'
-        ? distinctListOf(`${call} quantiles`, quantiles, 'numbers from 0 to 1', isQuantile)
-        : undefined,
     maxSeries,
+    labels: listOf(`${call} labels`, labels, 'label names', isString),
+    buckets: type === 'histogram' ? listOf(`${call} buckets`, buckets, 'numbers', isNumber) : undefined,
+    quantiles:
+      type === 'summary' ? listOf(`${call} quantiles`, quantiles, 'numbers from 0 to 1', isQuantile) : undefined,
     hasSecondsForBytes: type === 'histogram' && given.buckets === undefined && IN_BYTES.test(name),
   };
+  checkDistinct(`${call} labels`, labels);
+  checkDistinct(`${call} quantiles`, quantiles);
+  checkStandard(call, definition);
+  checkText(`${call} help`, help);
+  // HELP is the one place in an exposition where a reviewer, or `barograph check`, can find the justification.
+  const suffix = justification ? ` Justification: ${justification.trim()}` : '';
+  return { ...definition, help: printable(help.trim() + suffix) };
 }
+
+/** A definition in words, which are equal for definitions that can share a metric. */
+export const shapeOf = ({ type, labels, buckets, quantiles }: Definition): string =>
+  `a ${type} with the labels [${labels.toSorted()}]${buckets || quantiles ? ` and bounds [${buckets ?? quantiles}]` : ''}`;

@@ -2,14 +2,13 @@
 // line feed; and because later versions rename a registry's counters when they write OpenMetrics.
 import type { Sample, Snapshot } from './snapshot.js';
 
-/** A format's text, and the media type to serve it under. */
-export interface Exposition {
-  readonly text: string;
-  readonly contentType: string;
-}
+/** The formats of an exposition, each with the media type to serve it under. */
+export const CONTENT_TYPES = {
+  prometheus: 'text/plain; version=0.0.4; charset=utf-8',
+  openmetrics: 'application/openmetrics-text; version=1.0.0; charset=utf-8',
+};
 
-const PROMETHEUS = 'text/plain; version=0.0.4; charset=utf-8';
-const OPENMETRICS = 'application/openmetrics-text; version=1.0.0; charset=utf-8';
+export type Format = keyof typeof CONTENT_TYPES;
 
 const escaped = (text: string, special: RegExp): string =>
   text.replace(special, (character) => (character === '\n' ? '\\n' : `\\${character}`));
@@ -86,8 +85,6 @@ function openMetricsText(snapshots: readonly Snapshot[]): string {
 }
 
 /** Metrics in OpenMetrics or in Prometheus text. */
-export function expositionOf(snapshots: readonly Snapshot[], openMetrics: boolean): Exposition {
-  return openMetrics
-    ? { text: openMetricsText(snapshots), contentType: OPENMETRICS }
-    : { text: snapshots.map(prometheusText).join('\n'), contentType: PROMETHEUS };
+export function expositionOf(snapshots: readonly Snapshot[], format: Format): string {
+  return format === 'openmetrics' ? openMetricsText(snapshots) : snapshots.map(prometheusText).join('\n');
 }

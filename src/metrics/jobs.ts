@@ -1,13 +1,16 @@
 import { read, readKeys } from '../internal/safe-read.js';
-import type { Families } from './families.js';
+import type { Logger } from '../library/logger.js';
 import { measured } from './measured.js';
-import { counterOf, distributionOf } from './recording.js';
+import type { Definers } from './metrics.js';
 import { BASELINE } from './standard.js';
+import { warnOnce } from './warnings.js';
 
 /** From a tenth of a second to a day: the latency buckets of §5.7 end at ten seconds. */
 const JOB_BUCKETS = [0.1, 0.5, 1, 5, 15, 30, 60, 300, 900, 1800, 3600, 10_800, 21_600, 43_200, 86_400];
 /** 1973 in milliseconds. A smaller number is a time in seconds, or a duration. */
 const EARLIEST_TIME = 1e11;
+
+type RunJob = (name: string, run: () => unknown, options?: object) => unknown;
 
 function epochMilliseconds(time: unknown): number | undefined {
   const value = process.getBuiltinModule('node:util/types').isDate(time) ? time.getTime() : time;
@@ -15,21 +18,14 @@ function epochMilliseconds(time: unknown): number | undefined {
 }
 
 /** The three job metrics of §5.6, and `metrics.job`, which feeds them. */
-export function defineJobs(families: Families): (name: string, run: () => unknown, options?: object) => unknown {
+export function defineJobs({ counter, histogram }: Definers, logger: Logger): RunJob {
   // Not `job`: Prometheus and the Pushgateway set that label themselves.
-  const labels = ['job_name'];
-  const histogram = (name: string, help: string) =>
-    families.defineBuiltIn('histogram', { name, help, labels, buckets: JOB_BUCKETS });
-  const executions = counterOf<'job_name' | 'outcome'>(
-    families.defineBuiltIn('counter', {
-      name: BASELINE.jobs,
-      help: 'Jobs that have ended.',
-      labels: [...labels, 'outcome'],
-    }),
-  );
-  const duration = distributionOf<'job_name'>(histogram(BASELINE.jobDuration, 'How long jobs ran.'));
-  const waiting = histogram(BASELINE.jobWait, 'How long jobs waited before they ran.');
-  const wait = distributionOf<'job_name'>(waiting);
+  const labels = ['job_name'] as const;
+  const buckets = JOB_BUCKETS;
+  const executions = counter({ name: BASELINE.jobs, help: 'Jobs that have ended.', labels: [...labels, 'outcome'] });
+  const duration = histogram({ name: BASELINE.jobDuration, help: 'How long jobs ran.', labels, buckets });
+  const wait = histogram({ name: BASELINE.jobWait, help: 'How long jobs waited before they ran.', labels, buckets });
+  const warn = warnOnce(logger, BASELINE.jobWait);
 
   function recordWait(name: string, options: object): void {
     const given = read(options, 'queuedAt');
@@ -37,7 +33,7 @@ export function defineJobs(families: Families): (name: string, run: () => unknow
     // The queue's clock may be ahead of this host's.
     if (queuedAt !== undefined) wait.observe({ job_name: name }, Math.max(0, Date.now() - queuedAt) / 1000);
     else if (given !== undefined || readKeys(options).some((key) => key !== 'queuedAt')) {
-      waiting.table.warn('value', 'the one option of metrics.job is queuedAt, a Date or epoch milliseconds');
+      warn('value', 'the one option of metrics.job is queuedAt, a Date or epoch milliseconds');
     }
   }
 

@@ -87,3 +87,6 @@ export interface Metrics {
 export type CreatedMetrics = {
   gauge<const Label extends string = never>(definition: GaugeDefinition<Label>): Required<Gauge<Label>>;
 } & Metrics;
+
+/** The methods that define a metric. */
+export type Definers = Pick<CreatedMetrics, 'counter' | 'gauge' | 'histogram' | 'summary'>;

@@ -1,6 +1,5 @@
-import type { Families } from './families.js';
 import { measured } from './measured.js';
-import { counterOf, distributionOf, gaugeOf } from './recording.js';
+import type { Definers } from './metrics.js';
 import type { EndedRequest, RequestObserver } from './request-observer.js';
 import { BOUNDED } from './series.js';
 import { BASELINE } from './standard.js';
@@ -15,35 +14,19 @@ const operationOf = ({ method, route }: EndedRequest): string =>
   typeof route === 'string' ? `${METHODS.has(method) ? method : 'OTHER'} ${route}` : 'unmatched';
 
 /** The four service metrics of §5.6, fed by `metrics.operation` and by request logging. */
-export function defineOperations(families: Families): {
+export function defineOperations({ counter, gauge, histogram }: Definers): {
   operation(name: string, run: () => unknown): unknown;
   observer: RequestObserver;
 } {
-  const labels = ['operation'];
-  const requests = counterOf<'operation' | 'status'>(
-    families.defineBuiltIn('counter', {
-      name: BASELINE.requests,
-      help: 'Requests and operations that have ended.',
-      labels: [...labels, 'status'],
-    }),
-  );
-  const failures = counterOf<'operation'>(
-    families.defineBuiltIn('counter', {
-      name: BASELINE.failures,
-      help: 'Requests and operations that failed.',
-      labels,
-    }),
-  );
-  const duration = distributionOf<'operation'>(
-    families.defineBuiltIn('histogram', {
-      name: BASELINE.duration,
-      help: 'How long requests and operations took.',
-      labels,
-    }),
-  );
-  const inFlight = gaugeOf<'operation'>(
-    families.defineBuiltIn('gauge', { name: BASELINE.inFlight, help: 'Requests and operations under way.', labels }),
-  );
+  const labels = ['operation'] as const;
+  const requests = counter({
+    name: BASELINE.requests,
+    help: 'Requests and operations that have ended.',
+    labels: [...labels, 'status'],
+  });
+  const failures = counter({ name: BASELINE.failures, help: 'Requests and operations that failed.', labels });
+  const duration = histogram({ name: BASELINE.duration, help: 'How long requests and operations took.', labels });
+  const inFlight = gauge({ name: BASELINE.inFlight, help: 'Requests and operations under way.', labels });
 
   function record(operation: string, status: string, failed: boolean, seconds: number, isBounded = false): void {
     const labels = { operation, [BOUNDED]: isBounded };
@@ -66,15 +49,10 @@ export function defineOperations(families: Families): {
     observer: {
       started: () => inFlight.inc(ANY_REQUEST),
       ended(request) {
-        const { status, aborted, broken = false, seconds } = request;
+        const { status, aborted, broken = false, seconds, isRoutersOwn } = request;
+        const failed = broken || (status ?? 0) >= 500;
         inFlight.dec(ANY_REQUEST);
-        record(
-          operationOf(request),
-          aborted ? 'aborted' : statusClass(status),
-          broken || (status ?? 0) >= 500,
-          seconds,
-          request.isRoutersOwn,
-        );
+        record(operationOf(request), aborted ? 'aborted' : statusClass(status), failed, seconds, isRoutersOwn);
       },
     },
   };

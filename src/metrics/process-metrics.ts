@@ -1,4 +1,4 @@
-import type { Families, MetricsSettings, Registered } from './families.js';
+import { type MetricsSettings, register } from './families.js';
 import { BASELINE } from './standard.js';
 
 /** Those of prom-client's default metrics that are left out. */
@@ -14,11 +14,9 @@ const LEFT_OUT = new Set([
 ]);
 
 /** Adds CPU, memory, start time, garbage collection and the event loop, unless the registry has them already. */
-export function defineProcessMetrics(families: Families, { client, registry, identity }: MetricsSettings): void {
+export function defineProcessMetrics({ client, registry, identity }: MetricsSettings): void {
   if (registry.getSingleMetric(BASELINE.cpu)) return;
   const defaults = new client.Registry();
   client.collectDefaultMetrics({ register: defaults, labels: identity });
-  for (const { name } of defaults.getMetricsAsArray()) {
-    if (!LEFT_OUT.has(name)) families.adopt(defaults.getSingleMetric(name) as unknown as Registered);
-  }
+  for (const metric of defaults.getMetricsAsArray()) if (!LEFT_OUT.has(metric.name)) register(registry, metric, true);
 }

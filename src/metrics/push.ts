@@ -1,7 +1,7 @@
 import { checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
 import { redactedValue } from '../logging/redacted-value.js';
 import { checkStandard } from './definition.js';
-import type { Exposition } from './exposition.js';
+import { CONTENT_TYPES } from './exposition.js';
 import type { MetricsSettings } from './families.js';
 import { labelText, printable } from './label-values.js';
 import type { PushOptions } from './metrics.js';
@@ -65,7 +65,7 @@ function reasonOf(error: Error, timeoutMs: number): string {
 export async function push(
   settings: MetricsSettings,
   options: PushOptions,
-  expose: () => Promise<Exposition>,
+  text: () => Promise<string>,
 ): Promise<void> {
   checkOptions(CALL, options ?? null, ['url', 'job', 'grouping', 'headers', 'timeoutMs']);
   const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
@@ -74,8 +74,8 @@ export async function push(
   const gateway = url.origin + url.pathname.replace(/(?:\/metrics)?\/?$/, '');
   const target = `${gateway}/metrics${groupPath(settings, options)}${url.search}`;
   const headers = headersFor(url, options.headers);
-  const { text: body, contentType } = await expose();
-  headers.set('content-type', contentType);
+  const body = await text();
+  headers.set('content-type', CONTENT_TYPES.prometheus);
   try {
     // A redirect is a failure: following one to a login page would look like success.
     const signal = AbortSignal.timeout(timeoutMs);

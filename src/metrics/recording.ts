@@ -1,4 +1,4 @@
-import { read, readKeys } from '../internal/safe-read.js';
+import { readKeys, readProperties } from '../internal/safe-read.js';
 import type { Counter, Distribution, Gauge } from './instruments.js';
 import type { LabelTexts, SeriesTable } from './series.js';
 
@@ -70,8 +70,7 @@ export function gaugeOf<Label extends string>({ table }: Target): Required<Gauge
   };
 }
 
-const entriesOf = (labels: unknown): [string, unknown][] =>
-  labels ? readKeys(labels).map((name) => [name, read(labels, name)]) : [];
+const copyOf = (labels: object | undefined): object | undefined => labels && readProperties(labels, readKeys(labels));
 
 /** The calls that record into a histogram or a summary. */
 export function distributionOf<Label extends string>({ metric, table }: Target): Distribution<Label> {
@@ -86,7 +85,7 @@ export function distributionOf<Label extends string>({ metric, table }: Target):
       const elapsed = stopwatch();
       return (late) => {
         const seconds = elapsed();
-        observe(Object.fromEntries([...entriesOf(early), ...entriesOf(late)]), seconds);
+        observe({ ...copyOf(early), ...copyOf(late) }, seconds);
         return seconds;
       };
     },

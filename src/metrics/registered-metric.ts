@@ -1,14 +1,18 @@
 import { METRIC_FAMILY } from '../internal/globals.js';
 import { read } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
-import type { Definition } from './definition.js';
+import { type Definition, shapeOf } from './definition.js';
 import { newObservations, type Observations } from './distributions.js';
-import type { Distribution, Gauge } from './instruments.js';
 import type { Client } from './peers.js';
-import { counterOf, distributionOf, gaugeOf, type Target } from './recording.js';
+import { counterOf, distributionOf, gaugeOf } from './recording.js';
 import type { LabelTexts, SeriesTable } from './series.js';
 import type { Sample, Snapshot } from './snapshot.js';
 import type { MetricType } from './standard.js';
+
+const RECORDERS = { counter: counterOf, gauge: gaugeOf, histogram: distributionOf, summary: distributionOf };
+const METHODS = ['inc', 'dec', 'set', 'observe', 'startTimer'] as const;
+
+type Method = (first?: unknown, second?: unknown) => unknown;
 
 /** What all definitions of one metric in one registry share. */
 export interface Family {
@@ -32,32 +36,21 @@ export class RegisteredMetric {
   /** For prom-client's own `AggregatorRegistry`. */
   readonly aggregator = 'sum';
   readonly [METRIC_FAMILY]: Family;
+  readonly inc: Method = (first, second) => this.record('inc', first, second);
+  readonly dec: Method = (first, second) => this.record('dec', first, second);
+  readonly set: Method = (first, second) => this.record('set', first, second);
+  readonly startTimer: Method = (labels) => this.record('startTimer', labels);
   /** Keyed by the identity of a series' `labels` object. */
   private readonly observations = new Map<LabelTexts, Observations>();
 
   constructor(
     private readonly client: Client,
     private readonly definition: Definition,
-    shape: string,
   ) {
     this.name = definition.name;
     this.help = definition.help;
     this.type = definition.type;
-    this[METRIC_FAMILY] = { shape, tables: new Map(), refreshers: new Map() };
-  }
-
-  inc(first?: unknown, second?: unknown): void {
-    const target = this.targetOf(first);
-    const calls: Pick<Gauge<string>, 'inc'> = this.type === 'counter' ? counterOf(target) : gaugeOf(target);
-    calls.inc(first as LabelTexts, second as number);
-  }
-
-  dec(first?: unknown, second?: unknown): void {
-    if (this.type === 'gauge') gaugeOf<string>(this.targetOf(first)).dec(first as LabelTexts, second as number);
-  }
-
-  set(first?: unknown, second?: unknown): void {
-    if (this.type === 'gauge') gaugeOf<string>(this.targetOf(first)).set(first as LabelTexts, second as number);
+    this[METRIC_FAMILY] = { shape: shapeOf(definition), tables: new Map(), refreshers: new Map() };
   }
 
   /** Records into a histogram or a summary. Labels that are not a series' own object are checked first. */
@@ -65,24 +58,14 @@ export class RegisteredMetric {
     const observations = this.observations.get(labels);
     if (observations) observations.observe(value);
     else if (this.isSeries(labels)) this.zero(labels).observe(value);
-    else distributionOf<string>(this.targetOf(labels)).observe(labels, value);
-  }
-
-  startTimer(labels?: LabelTexts): ReturnType<Distribution<string>['startTimer']> {
-    return distributionOf<string>(this.targetOf(labels)).startTimer(labels);
+    else this.record('observe', labels, value);
   }
 
   /** The recording methods for one series, whose labels are an object, or values in the definition's order. */
-  labels(...given: unknown[]): Record<'inc' | 'dec' | 'set' | 'observe' | 'startTimer', (value: number) => unknown> {
+  labels(...given: unknown[]): Record<string, Method> {
     const inOrder = Object.fromEntries(this.definition.labels.map((name, at) => [name, given[at]]));
-    const labels = (typeof given[0] === 'object' ? given[0] : inOrder) as LabelTexts;
-    return {
-      inc: (amount) => this.inc(labels, amount),
-      dec: (amount) => this.dec(labels, amount),
-      set: (value) => this.set(labels, value),
-      observe: (value) => this.observe(labels, value),
-      startTimer: () => this.startTimer(labels),
-    };
+    const labels = typeof given[0] === 'object' ? given[0] : inOrder;
+    return Object.fromEntries(METHODS.map((method) => [method, (value) => this.record(method, labels, value)]));
   }
 
   /** Starts a series of a histogram or a summary. */
@@ -104,12 +87,15 @@ export class RegisteredMetric {
     for (const { all } of this[METRIC_FAMILY].tables.values()) for (const series of all) series.value = 0;
   }
 
-  /** The table of the service that the labels name, or else the first. */
-  private targetOf(labels: unknown): Target {
+  /** Records for the service that the labels name, or else for the first. A method of another type does nothing. */
+  private record(method: (typeof METHODS)[number], labels: unknown, value?: unknown): unknown {
     const { tables } = this[METRIC_FAMILY];
     const identity = { service: read(labels, 'service'), environment: read(labels, 'environment') };
     const table = tables.get(attempt(() => JSON.stringify(identity)) ?? '') ?? tables.values().next().value;
-    return { metric: this, table: table as SeriesTable };
+    // Any type has a timer, since its caller will call the result.
+    const callsOf = method === 'startTimer' ? distributionOf : RECORDERS[this.type];
+    const calls: object = callsOf({ metric: this, table: table as SeriesTable });
+    return (calls as Record<string, Method>)[method]?.(labels, value);
   }
 
   /** Searches from the end, where a new series is. */

@@ -1,11 +1,11 @@
 import type { Logger } from '../library/logger.js';
-import type { Exposition } from './exposition.js';
+import { CONTENT_TYPES, type Format } from './exposition.js';
 import type { ScrapeHandler } from './metrics.js';
 
 const PLAIN_TEXT = 'text/plain; charset=utf-8';
 
-/** Whether an Accept header names OpenMetrics, and likes it no less than plain text. */
-function prefersOpenMetrics(accept: string): boolean {
+/** OpenMetrics, if an Accept header names it and likes it no less than plain text. */
+function formatFor(accept: string): Format {
   const weights = new Map<string, number>();
   for (const range of accept.toLowerCase().split(',')) {
     const type = range.replace(/;.*/s, '').trim();
@@ -14,11 +14,11 @@ function prefersOpenMetrics(accept: string): boolean {
   }
   const openMetrics = weights.get('application/openmetrics-text') ?? 0;
   const plain = weights.get('text/plain') ?? weights.get('text/*') ?? weights.get('*/*') ?? 0;
-  return openMetrics > 0 && openMetrics >= plain;
+  return openMetrics > 0 && openMetrics >= plain ? 'openmetrics' : 'prometheus';
 }
 
 /** The handler for `/metrics`. It answers every request, and never rejects. */
-export function scrapeHandler(expose: (openMetrics: boolean) => Promise<Exposition>, logger: Logger): ScrapeHandler {
+export function scrapeHandler(text: (format: Format) => Promise<string>, logger: Logger): ScrapeHandler {
   return async (request, reply) => {
     const response = 'raw' in reply ? reply.raw : reply;
     function answer(status: number, type: string, body: string, headers?: Record<string, string>): void {
@@ -31,8 +31,8 @@ export function scrapeHandler(expose: (openMetrics: boolean) => Promise<Expositi
       return answer(405, PLAIN_TEXT, 'Use GET\n', { allow: 'GET, HEAD' });
     }
     try {
-      const { text, contentType } = await expose(prefersOpenMetrics(request.headers.accept ?? ''));
-      answer(200, contentType, text, { vary: 'Accept', 'cache-control': 'no-store' });
+      const format = formatFor(request.headers.accept ?? '');
+      answer(200, CONTENT_TYPES[format], await text(format), { vary: 'Accept', 'cache-control': 'no-store' });
     } catch (error) {
       logger.error('Metrics could not be collected', { 'event.name': 'metrics.scrape.failed', error });
       answer(500, PLAIN_TEXT, 'Metrics could not be collected; the log has the cause\n');

@@ -20,33 +20,19 @@ export interface Series {
   value: number;
 }
 
-/** A step in the tree of known label values; each label is one level. */
+/** A node in the tree of known label values. Each label is one level, and only the last level has series. */
 interface Branch {
   readonly next: Map<string | undefined, Branch>;
   series: Series | undefined;
-}
-
-/** What a table needs to check a new series. */
-export interface SeriesPolicy {
-  readonly labels: readonly string[];
-  /** `service` and `environment`. */
-  readonly identity: LabelTexts;
-  readonly maxSeries: number;
-  readonly redactor: Redactor;
-  readonly warn: Warn;
 }
 
 const newBranch = (): Branch => ({ next: new Map(), series: undefined });
 
 /** Takes the series with these label values out of the tree, with the branches that led only to it. */
 function prune(branch: Branch, [value, ...rest]: readonly string[]): Series | undefined {
-  const { series } = branch;
-  if (value === undefined) {
-    branch.series = undefined;
-    return series;
-  }
   const next = branch.next.get(value);
-  const found = next && prune(next, rest);
+  const found = next ? prune(next, rest) : branch.series;
+  branch.series = undefined;
   if (next?.next.size === 0) branch.next.delete(value);
   return found;
 }
@@ -56,40 +42,33 @@ export class SeriesTable {
   readonly all: Series[] = [];
   /** The one series of a metric without labels. */
   readonly only: Series | undefined;
-  readonly warn: Warn;
-  private readonly names: readonly string[];
   private root = newBranch();
   private overflow: Series | undefined = undefined;
 
-  constructor(private readonly policy: SeriesPolicy) {
-    this.names = policy.labels;
-    this.warn = policy.warn;
-    this.only = this.names.length === 0 ? this.admit({}) : undefined;
+  /** `names` are the metric's own labels, and `identity` has `service` and `environment`. */
+  constructor(
+    private readonly names: readonly string[],
+    private readonly policy: { readonly identity: LabelTexts; readonly maxSeries: number; readonly redactor: Redactor },
+    readonly warn: Warn,
+  ) {
+    this.only = names.length === 0 ? this.add({}) : undefined;
   }
 
   /** The series that takes what is recorded with these labels, whatever they are. */
   find(labels: unknown): Series {
-    const { names } = this;
-    let branch: Branch | undefined = this.root;
     try {
-      // A tree of maps saves building a key, which is most of what an increment costs in prom-client.
-      for (let at = 0; branch !== undefined && at < names.length; at++) {
-        branch = branch.next.get(labelText((labels as LabelTexts | undefined)?.[names[at] as string]));
-      }
+      return this.lookUp(labels) ?? this.admit(labels);
     } catch {
       return this.fold('reading the labels threw an error');
     }
-    return branch?.series ?? this.admit(labels);
   }
 
   /** Forgets the series with these labels, if there is one, and so makes room for another. */
   remove(labels: unknown): void {
     const texts = this.names.map((name) => labelText(read(labels, name)));
     if (texts.includes(undefined)) return;
-    const series = prune(
-      this.root,
-      this.names.map((name, at) => this.exposable(name, texts[at] as string)),
-    );
+    const values = this.names.map((name, at) => this.exposable(name, texts[at] as string));
+    const series = prune(this.root, values);
     if (series) this.all.splice(this.all.indexOf(series), 1);
     if (series === this.overflow) this.overflow = undefined;
   }
@@ -99,24 +78,33 @@ export class SeriesTable {
     this.root = newBranch();
     this.all.length = 0;
     this.overflow = undefined;
-    if (this.only) this.admit({});
+    if (this.only) this.add({});
+  }
+
+  /** A tree of maps saves building a key, which is most of what an increment costs in prom-client. */
+  private lookUp(labels: unknown): Series | undefined {
+    const { names } = this;
+    let branch: Branch | undefined = this.root;
+    for (let at = 0; branch !== undefined && at < names.length; at++) {
+      branch = branch.next.get(labelText((labels as LabelTexts | undefined)?.[names[at] as string]));
+    }
+    return branch?.series;
   }
 
   private admit(labels: unknown): Series {
     const { maxSeries } = this.policy;
-    const values: string[] = [];
+    const values: Record<string, string> = {};
     for (const name of this.names) {
       const text = labelText(read(labels, name));
       const kind = read(labels, BOUNDED) !== true && unfitKind(name, text);
       if (kind) return this.fold(`the label "${name}" holds ${kind}`);
-      values.push(this.exposable(name, text as string));
+      values[name] = this.exposable(name, text as string);
     }
-    const known = values.reduce<Branch | undefined>((branch, value) => branch?.next.get(value), this.root)?.series;
+    const known = this.lookUp(values);
     if (known) return known;
     const admitted = this.all.length - (this.overflow ? 1 : 0);
     if (admitted >= maxSeries) return this.fold(`the metric has reached its maxSeries of ${maxSeries}`);
     const series = this.add(values);
-    this.grow(values).series = series;
     this.checkNames(labels);
     return series;
   }
@@ -138,29 +126,24 @@ export class SeriesTable {
     }
   }
 
-  private grow(values: readonly string[]): Branch {
-    return values.reduce((branch, value) => {
-      const next = branch.next.get(value) ?? newBranch();
-      branch.next.set(value, next);
-      return next;
-    }, this.root);
-  }
-
   private fold(reason: string): Series {
     if (this.overflow) return this.overflow;
-    const values = this.names.map(() => OVERFLOW);
-    // In the tree, so that a caller who gives these very values cannot make a second series of them.
-    const branch = this.grow(values);
-    branch.series ??= this.add(values);
-    this.overflow = branch.series;
+    const values = Object.fromEntries(this.names.map((name) => [name, OVERFLOW]));
+    // A caller may have given these very values, and there must not be two series of them.
+    this.overflow = this.lookUp(values) ?? this.add(values);
     this.warn('overflow', reason);
     return this.overflow;
   }
 
-  private add(values: readonly string[]): Series {
-    const own = Object.fromEntries(this.names.map((name, at) => [name, values[at] as string]));
-    const series = { labels: { ...this.policy.identity, ...own }, value: 0 };
-    this.all.push(series);
-    return series;
+  private add(values: LabelTexts): Series {
+    let branch = this.root;
+    for (const name of this.names) {
+      const next = branch.next.get(values[name]) ?? newBranch();
+      branch.next.set(values[name], next);
+      branch = next;
+    }
+    branch.series = { labels: { ...this.policy.identity, ...values }, value: 0 };
+    this.all.push(branch.series);
+    return branch.series;
   }
 }

@@ -1,3 +1,4 @@
+import type { MetricsRegistry } from './metrics.js';
 import type { MetricType } from './standard.js';
 
 /** The label that tells the processes of one service apart. */
@@ -26,11 +27,8 @@ export interface Snapshot {
 /** Reads all the metrics that are to be exposed. */
 export type Collect = () => Promise<Snapshot[]>;
 
-/** Reads a registry. One that has written OpenMetrics has taken `_total` off its counters for good: it is put back. */
-export async function snapshotsOf(registry: {
-  readonly contentType: string;
-  getMetricsAsJSON(): Promise<unknown[]>;
-}): Promise<Snapshot[]> {
+/** Reads a registry. Writing OpenMetrics removes `_total` from its counters' names for good, so this puts it back. */
+export async function snapshotsOf(registry: MetricsRegistry): Promise<Snapshot[]> {
   const mayBeRenamed = registry.contentType.startsWith('application/openmetrics-text');
   return ((await registry.getMetricsAsJSON()) as Snapshot[]).map(({ name, help, type, values = [] }) => {
     const isRenamed = mayBeRenamed && type === 'counter' && !name.endsWith('_total');

@@ -26,12 +26,6 @@ export interface MetricSubject {
   readonly justification?: string | undefined;
 }
 
-/** One label of one series. */
-export interface LabelSubject {
-  readonly label: string;
-  readonly value: string;
-}
-
 /** The latency buckets of §5.7, in seconds. */
 export const DEFAULT_BUCKETS: readonly number[] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 
@@ -58,12 +52,14 @@ function respelled({ name, type }: MetricSubject, fault: string): string {
   return `"${name}" ${fault}${spelling && spelling !== name ? `; use "${spelling}"` : ''}`;
 }
 
-function firstLabel(metric: MetricSubject, isWrong: (label: string) => boolean, fault: (label: string) => string) {
-  const label = metric.labels.find(isWrong);
-  return label !== undefined && `the label "${label}" of "${metric.name}" ${fault(label)}`;
+/** The fault of the first label that has one. */
+function labelFault({ name, labels }: MetricSubject, faultOf: (label: string) => string | false): string | false {
+  const label = labels.find(faultOf);
+  return label !== undefined && `the label "${label}" of "${name}" ${faultOf(label)}`;
 }
 
-function labelCaseFault(label: string): string {
+function caseFault(label: string): string | false {
+  if (isSnakeCase(label) || isIdentifierLabel(label)) return false;
   const spelling = wordsOf(label).join('_');
   return `is not snake_case${isSnakeCase(spelling) ? `; use "${spelling}"` : ''}`;
 }
@@ -133,7 +129,7 @@ export const METRIC_RULES: readonly Check<MetricSubject>[] = [
     section: '§5.5',
     problem: 'A label holds an unbounded identifier',
     mend: 'Put identifiers in log records, and label with a bounded dimension such as operation, route or status',
-    find: (metric) => firstLabel(metric, isIdentifierLabel, () => 'is an unbounded identifier'),
+    find: (metric) => labelFault(metric, (label) => isIdentifierLabel(label) && 'is an unbounded identifier'),
   },
   {
     id: 'metric-label-case',
@@ -141,7 +137,7 @@ export const METRIC_RULES: readonly Check<MetricSubject>[] = [
     section: '§5.5',
     problem: 'A label name is not lower-case snake_case',
     mend: 'Write label names as metric names are written',
-    find: (metric) => firstLabel(metric, (label) => !isSnakeCase(label) && !isIdentifierLabel(label), labelCaseFault),
+    find: (metric) => labelFault(metric, caseFault),
   },
   {
     id: 'metric-label-reserved',
@@ -149,12 +145,7 @@ export const METRIC_RULES: readonly Check<MetricSubject>[] = [
     section: '§5.5',
     problem: 'A label has a name that Prometheus reserves',
     mend: 'Rename the label: le belongs to the buckets of histograms, and quantile to summaries',
-    find: (metric) =>
-      firstLabel(
-        metric,
-        (label) => label === 'le' || label === 'quantile',
-        () => 'is reserved',
-      ),
+    find: (metric) => labelFault(metric, (label) => (label === 'le' || label === 'quantile') && 'is reserved'),
   },
   {
     id: 'metric-buckets',
@@ -176,7 +167,7 @@ export const METRIC_RULES: readonly Check<MetricSubject>[] = [
 ];
 
 /** What §5.5 asks of a label's value. A finding never quotes the value. */
-export const LABEL_VALUE_RULES: readonly Check<LabelSubject>[] = [
+export const LABEL_VALUE_RULES: readonly Check<{ readonly label: string; readonly value: string }>[] = [
   {
     id: 'metric-label-unbounded',
     level: 'MUST',
