@@ -1,14 +1,13 @@
 #!/usr/bin/env node
 import { version } from '../../package.json';
-import { Scrubber } from '../contract/scrubber.js';
 import { check } from './check/check.js';
-import type { Command, Tools } from './command.js';
+import { type Command, helpOf, runCommand } from './command.js';
 import { convert } from './convert/convert.js';
-import { Terminal } from './terminal.js';
+import { scrubber, terminal } from './terminal.js';
 import { UsageError } from './usage-error.js';
 import { view } from './view/view.js';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ view, check, convert }));
+const COMMANDS = new Map(Object.entries({ view, check, convert }) as [string, Command][]);
 
 const HELP = `Usage: barograph <command> [options] [file...]
 
@@ -28,25 +27,25 @@ Examples:
 
 const asksForHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
 
-async function dispatch([name = '', ...args]: string[], tools: Tools): Promise<number> {
+async function dispatch([first = '', ...args]: string[]): Promise<number> {
+  const isHelp = first === 'help' || asksForHelp(first);
+  const name = isHelp ? (args[0] ?? '') : first;
   const command = COMMANDS.get(name);
-  if (command && !args.some(asksForHelp)) return command.run(args, tools);
-  if (name === '--version') tools.terminal.write(`${version}\n`);
-  else if (command || name === 'help' || asksForHelp(name)) {
-    tools.terminal.write((command ?? COMMANDS.get(args[0] ?? ''))?.help ?? HELP);
-  } else {
+  if (command && !isHelp && !args.some(asksForHelp)) return runCommand(command, args);
+  if (command || isHelp) terminal.write(command ? helpOf(name, command) : HELP);
+  else if (name === '--version') terminal.write(`${version}\n`);
+  else {
     const cause = name ? `the command "${name}" is unknown` : 'there is no command';
     throw new UsageError(`${cause}; use view, check or convert, or --help`);
   }
   return 0;
 }
 
-const tools: Tools = { terminal: new Terminal(), scrubber: new Scrubber() };
 try {
-  process.exitCode = await dispatch(process.argv.slice(2), tools);
-  await tools.terminal.flush();
+  process.exitCode = await dispatch(process.argv.slice(2));
+  await terminal.flush();
 } catch (error) {
-  tools.terminal.note(tools.scrubber.text((error as Error).message));
+  terminal.note(scrubber.text((error as Error).message));
   process.exitCode = error instanceof UsageError ? 2 : 1;
 }
 // A pipe that is still open, but no longer read, would keep the process alive.

@@ -1,3 +1,4 @@
+import { Scrubber } from '../contract/scrubber.js';
 import { terminalSafe } from '../formatters/terminal-text.js';
 
 const ERASE_LINE = '\r\x1b[K';
@@ -61,3 +62,7 @@ export class Terminal {
     this.showsProgress = false;
   }
 }
+
+/** The process has one output, and all that is written to it has been through one scrubber. */
+export const terminal = new Terminal();
+export const scrubber = new Scrubber();

@@ -12,7 +12,15 @@ export interface ExactObject {
   readonly hasBareNumbers?: true;
 }
 
+/** The source of a regular expression for a string in double quotes. Being lazy, it needs no stack for long ones. */
+export const QUOTED = String.raw`"[^]*?(?<!\\)(?:\\\\)*"`;
+
+const TOKEN = new RegExp(String.raw`${QUOTED}|[{}[\]]|[^\s,:\]}]+`, 'g');
+/** A string, closed or not, is matched too, so that the words in it are passed over. */
+const BARE_NUMBER = new RegExp(`${QUOTED}|"[^]*|(NaN|-?Infinity)`, 'g');
 const NONE: readonly Fields[] = [];
+/** 18 digits round a point. A search that starts at the point spares nearly all text the slower one. */
+const MANY_DIGITS = /\.\d*(?!\d)(?<=[\d.]{19})/;
 const LONG_NUMBER = /[:,[\s](-?[\d.]{19,})/g;
 
 /** Whether a number's text has digits that would not come back. Up to 17 are just a double, spelled out. */
@@ -24,25 +32,8 @@ function isLossy(text: string): boolean {
   return /^-?\d+$/.test(text) || !Number.isFinite(number) || digits.search(/[1-9]0*$/) >= 17;
 }
 
-function isDigitAt(text: string, index: number): boolean {
-  const code = text.charCodeAt(index);
-  return code >= 0x30 && code <= 0x39;
-}
-
-/** Whether the digits round a point are 18 or more. Counting them spares nearly all text the search. */
-function isInLongNumber(text: string, point: number): boolean {
-  let start = point;
-  let end = point + 1;
-  while (isDigitAt(text, start - 1)) start--;
-  while (isDigitAt(text, end)) end++;
-  return end - start > 18;
-}
-
 function hasLossyFraction(text: string): boolean {
-  for (let point = text.indexOf('.'); point >= 0; point = text.indexOf('.', point + 1)) {
-    if (isInLongNumber(text, point)) return [...text.matchAll(LONG_NUMBER)].some(([, number = '']) => isLossy(number));
-  }
-  return false;
+  return MANY_DIGITS.test(text) && [...text.matchAll(LONG_NUMBER)].some(([, number = '']) => isLossy(number));
 }
 
 /** At least the number of keys in JSON text: only a string that looks like JSON itself adds to it. */
@@ -79,56 +70,29 @@ class ValueCounter {
   }
 }
 
-/** The index after the string that opens at `start`, or 0 if it never closes. */
-export function stringEnd(text: string, start: number): number {
-  for (let quote = text.indexOf('"', start + 1); quote >= 0; quote = text.indexOf('"', quote + 1)) {
-    let escapes = 0;
-    while (text.charCodeAt(quote - escapes - 1) === 0x5c) escapes++;
-    if (escapes % 2 === 0) return quote + 1;
-  }
-  return 0;
-}
-
-const TOKEN = /[\s,:]*([{}[\]"]|[^\s,\]}]+)/y;
-
 /** Reads text that is known to be valid JSON, keeping what `JSON.parse` drops. */
-class ExactReader {
-  readonly displaced: Fields[] = [];
-  private readonly path: string[] = [];
-  private position = 0;
-
-  constructor(private readonly text: string) {}
-
-  value(token = this.token(), depth = 0): unknown {
+function readExactly(text: string): ExactObject {
+  const tokens = (text.match(TOKEN) as string[]).reverse();
+  const displaced: Fields[] = [];
+  const path: string[] = [];
+  function read(depth: number): unknown {
     if (depth > DEEPEST + 1) throw new RangeError('too deep');
-    if (token === '{') return this.object(depth);
-    if (token !== '[') return /^[-\d]/.test(token) && isLossy(token) ? token : JSON.parse(token);
+    const token = tokens.pop() as string;
+    if (token !== '{' && token !== '[') return /^[-\d]/.test(token) && isLossy(token) ? token : JSON.parse(token);
     const items: unknown[] = [];
-    for (let next = this.token(); next !== ']'; next = this.token()) items.push(this.value(next, depth + 1));
-    return items;
-  }
-
-  private object(depth: number): Fields {
     const members = new Map<string, unknown>();
-    for (let next = this.token(); next !== '}'; next = this.token()) {
-      const key: string = JSON.parse(next);
-      this.path.push(key);
-      if (members.has(key)) {
-        this.displaced.push(this.path.reduceRight((inner, name) => ({ [name]: inner }), members.get(key)) as Fields);
-      }
-      members.set(key, this.value(this.token(), depth + 1));
-      this.path.pop();
+    while (token === '[' && tokens.at(-1) !== ']') items.push(read(depth + 1));
+    while (token === '{' && tokens.at(-1) !== '}') {
+      const key: string = JSON.parse(tokens.pop() as string);
+      path.push(key);
+      if (members.has(key))
+        displaced.push(path.reduceRight((inner, name) => ({ [name]: inner }), members.get(key)) as Fields);
+      members.set(key, read(depth + 1));
+      path.pop();
     }
-    return Object.fromEntries(members);
+    return tokens.pop() === ']' ? items : Object.fromEntries(members);
   }
-
-  private token(): string {
-    TOKEN.lastIndex = this.position;
-    const token = TOKEN.exec(this.text)?.[1] as string;
-    const start = TOKEN.lastIndex - token.length;
-    this.position = token === '"' ? stringEnd(this.text, start) : TOKEN.lastIndex;
-    return this.text.slice(start, this.position);
-  }
+  return { fields: read(0) as Fields, displaced };
 }
 
 /**
@@ -141,33 +105,17 @@ function parseValid(text: string): ExactObject | undefined {
     const counter = new ValueCounter();
     counter.add(fields, 0);
     const isRounded = counter.hasFraction && hasLossyFraction(text);
-    if (!counter.hasLarge && !isRounded && counter.keys === keysAtMost(text)) return { fields, displaced: NONE };
-    const reader = new ExactReader(text);
-    return { fields: reader.value() as Fields, displaced: reader.displaced };
+    const isExact = !counter.hasLarge && !isRounded && counter.keys === keysAtMost(text);
+    return isExact ? { fields, displaced: NONE } : readExactly(text);
   } catch {
     return undefined;
   }
-}
-
-/** The text with quotes round each `NaN` and `Infinity` that is outside its strings. */
-function withQuotedNumbers(text: string): string {
-  const marks = /"|NaN|-?Infinity/g;
-  let quoted = '';
-  let copied = 0;
-  for (let mark = marks.exec(text); mark; mark = marks.exec(text)) {
-    if (mark[0] === '"') marks.lastIndex = stringEnd(text, mark.index) || text.length;
-    else {
-      quoted += `${text.slice(copied, mark.index)}"${mark[0]}"`;
-      copied = marks.lastIndex;
-    }
-  }
-  return quoted + text.slice(copied);
 }
 
 /** Reads text that starts with `{`; nothing if it is not one JSON object. */
 export function parseObject(text: string): ExactObject | undefined {
   const valid = parseValid(text);
   if (valid || !/NaN|Infinity/.test(text)) return valid;
-  const quoted = parseValid(withQuotedNumbers(text));
+  const quoted = parseValid(text.replace(BARE_NUMBER, (match, number) => (number ? `"${number}"` : match)));
   return quoted && { ...quoted, hasBareNumbers: true };
 }

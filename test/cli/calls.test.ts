@@ -24,7 +24,7 @@ test.each([['help'], ['view'], ['check'], ['convert']])(
 test.each([
   [[], 'there is no command'],
   [['show'], '"show" is unknown; use view, check or convert'],
-  [['view', '--levle', 'warn'], '--levle is unknown; use --compact, --level'],
+  [['view', '--levle', 'warn'], '--levle is unknown; use --compact, --pretty'],
   [['view', '--level'], '--level needs a value'],
   [['view', '--level', 'loud'], '--level "loud" is unknown; use trace'],
   [['view', '--since', 'yesterday'], 'is no time; write it as'],

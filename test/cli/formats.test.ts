@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { markedParts, Reading } from '../../src/cli/records/reading.js';
+import { markedParts } from '../../src/cli/records/item.js';
+import { Reading } from '../../src/cli/records/reading.js';
 import { Scrubber } from '../../src/contract/scrubber.js';
 import { SECRET } from '../contract/example.js';
 import { parseLines } from '../support/programs.js';
@@ -17,7 +18,7 @@ const SERVICE = ['--service-name', 'mover', '--service-version', '1.4.0', '--env
 
 /** The records that `convert` makes of text, without the cost of a process. */
 async function read(text, flags = { timezone: 'UTC' }) {
-  const reading = new Reading(flags, { scrubber, terminal: { progress() {}, endProgress() {}, note() {} } }, false);
+  const reading = new Reading(flags);
   const input = {
     name: 'input',
     size: 1,
@@ -26,7 +27,7 @@ async function read(text, flags = { timezone: 'UTC' }) {
     },
   };
   const records = [];
-  for await (const batch of reading.batches([input]))
+  for await (const batch of reading.batches([input], false))
     records.push(...batch.map((item) => JSON.parse(scrubber.line(markedParts(item)))));
   return records;
 }

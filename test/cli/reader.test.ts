@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { utf8Chunks } from '../../src/cli/input/bytes.js';
-import { entryReader } from '../../src/cli/input/entry-reader.js';
+import { EntryReader } from '../../src/cli/input/entry-reader.js';
 import { parseExpositionLine } from '../../src/cli/input/exposition.js';
 import { LineSplitter } from '../../src/cli/input/line-splitter.js';
 import { parseSyslog } from '../../src/cli/input/syslog.js';
@@ -22,12 +22,12 @@ async function read(input, chunkSize = 65_536, encoding = undefined) {
   const entries = [];
   const notes = [];
   const notify = (line, message) => notes.push(`${line}: ${message}`);
-  const reader = entryReader((entry) => entries.push(entry), notify);
-  const splitter = new LineSplitter(reader.push, notify);
+  const reader = new EntryReader((entry) => entries.push(entry), notify);
+  const splitter = new LineSplitter((line) => reader.push(line), notify);
   for await (const chunk of utf8Chunks(Readable.from(chunks), encoding)) splitter.push(chunk);
   splitter.end();
   reader.end();
-  const contents = entries.map((entry) => entry.object?.fields ?? entry.log ?? entry.message ?? entry.line.text);
+  const contents = entries.map((entry) => entry.object?.fields ?? entry.log ?? entry.draft ?? entry.line.text);
   return { entries, contents, notes };
 }
 
@@ -185,10 +185,9 @@ test('any value comes back from syslog structured data and from a metric label',
       const inSyslog = (text) => `"${text.replace(/["\\\]]/g, '\\$&')}"`;
       const message = parseSyslog(`<165>1 - h a - - [x@1 k=${inSyslog(first)} k=${inSyslog(second)}][y] \ufeffhi`);
       expect(message).toMatchObject({
-        facility: 20,
-        severity: 5,
-        data: { 'x@1': { k: [first, second] }, y: {} },
-        text: 'hi',
+        severityNumber: 10,
+        body: 'hi',
+        attributes: { 'syslog.facility': 20, 'syslog.structured_data': { 'x@1': { k: [first, second] }, y: {} } },
       });
       const { labels } = parseExpositionLine(`m{a=${JSON.stringify(first)}, b=${JSON.stringify(second)},} 1 17`);
       expect([...labels.values()]).toEqual([first, second]);

@@ -1,41 +1,30 @@
-import { HAS_RECORDS, READABLE } from '../../contract/input-rules.js';
+import { HAS_RECORDS } from '../../contract/input-rules.js';
 import { RecordChecker } from '../../contract/record-checker.js';
 import type { Deployment } from '../../contract/record-rules.js';
 import { painter, wantsColor } from '../../formatters/palette.js';
-import { COMMON_HELP, type Command, parseCall, type Tools } from '../command.js';
-import { entryReader, type LineReader } from '../input/entry-reader.js';
-import { readInput } from '../input/inputs.js';
-import type { Notify } from '../input/line.js';
+import type { Command, Values } from '../command.js';
+import { type Input, readLines } from '../input/inputs.js';
+import { scrubber, terminal } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { LogCheck } from './log-check.js';
 import { MetricsCheck } from './metrics-check.js';
 import { Report } from './report.js';
 
-const HELP = `Usage: barograph check [options] [file...]
+const ABOUT = `Checks JSON logs against the ECMWF Observability Guidelines (§4.10), and Bliss text against
+its convention. Reads standard input if no file is named. No finding shows a secret.`;
 
-Checks JSON logs against the ECMWF Observability Guidelines (§4.10), and Bliss text against
-its convention. Reads standard input if no file is named. No finding shows a secret.
-
-Options:
-  --profile k8s|hpc       also require the namespace and pod, or the host (§4.2)
-  --metrics               check Prometheus or OpenMetrics text instead (§5.9)
-  --strict                fail on a broken SHOULD too
-  --json                  write the report as JSON
-${COMMON_HELP}
-
-Exit code: 0 if the input passes, 1 if it fails or has no records, 2 on a wrong call.
+const NOTES = `Exit code: 0 if the input passes, 1 if it fails or has no records, 2 on a wrong call.
 
 Examples:
   barograph check mover.log
   kubectl logs deploy/mover | barograph check --profile k8s --strict
-  curl -s localhost:9464/metrics | barograph check --metrics --json
-`;
+  curl -s localhost:9464/metrics | barograph check --metrics --json`;
 
 const FLAGS = {
-  profile: { type: 'string' },
-  metrics: { type: 'boolean' },
-  strict: { type: 'boolean' },
-  json: { type: 'boolean' },
+  profile: { value: 'k8s|hpc', help: 'also require the namespace and pod, or the host (§4.2)' },
+  metrics: { help: 'check Prometheus or OpenMetrics text instead (§5.9)' },
+  strict: { help: 'fail on a broken SHOULD too' },
+  json: { help: 'write the report as JSON' },
 } as const;
 
 function deploymentsOf(profile: string | undefined, isMetrics: boolean | undefined): Deployment[] {
@@ -46,40 +35,24 @@ function deploymentsOf(profile: string | undefined, isMetrics: boolean | undefin
   return ['any', name];
 }
 
-function logReader(check: LogCheck, notify: Notify): LineReader {
-  const { push, end } = entryReader((entry) => check.push(entry), notify);
-  return {
-    push,
-    end() {
-      end();
-      check.end();
-    },
-  };
-}
-
-async function run(args: string[], tools: Tools): Promise<number> {
-  const { terminal, scrubber } = tools;
-  const { values, inputs: findInputs } = parseCall(args, FLAGS, scrubber);
+async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<number> {
   const records = new RecordChecker(scrubber, deploymentsOf(values.profile, values.metrics));
   const report = new Report(values.metrics ? 'sample' : 'record', values.strict === true);
-  const inputs = findInputs();
 
-  const firstBounds = new Map<string, string>();
   const empty: string[] = [];
-  for (const input of inputs) {
-    const { name: file } = input;
-    const notify: Notify = (line, detail) => report.add({ rule: READABLE, detail }, { file, line });
+  for (const input of findInputs()) {
+    report.file = input.name;
     const before = report.checked;
-    const reader = values.metrics
-      ? new MetricsCheck(file, firstBounds, report, tools)
-      : logReader(new LogCheck(file, records, report, tools), notify);
-    for await (const _ of readInput(input, reader, notify, terminal));
-    if (report.checked === before) empty.push(file);
+    const check = values.metrics ? new MetricsCheck(report) : new LogCheck(records, report);
+    for await (const _ of readLines(input, (line) => check.push(line), report.unreadable));
+    check.end();
+    if (report.checked === before) empty.push(input.name);
   }
   // One empty file among others is usual just after a rotation.
   for (const file of empty) {
+    report.file = file;
     if (report.checked > 0) terminal.note(`${file}: there is nothing to check in it`);
-    else report.add({ rule: HAS_RECORDS, detail: 'there is nothing to check' }, { file, line: 1 });
+    else report.add(HAS_RECORDS, 'there is nothing to check', 1);
   }
 
   terminal.write(values.json ? report.toJson() : report.toText(painter(wantsColor(() => process.stdout.isTTY))));
@@ -87,4 +60,4 @@ async function run(args: string[], tools: Tools): Promise<number> {
 }
 
 /** `barograph check`. */
-export const check: Command = { help: HELP, run };
+export const check: Command<typeof FLAGS> = { about: ABOUT, flags: FLAGS, notes: NOTES, run };

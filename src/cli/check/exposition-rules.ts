@@ -18,11 +18,6 @@ export interface Family {
   readonly bounds: Map<string, number[]>;
 }
 
-/** A metric, and the bounds that it had where it was first seen, in any input. */
-export interface FamilySubject extends Family {
-  readonly firstBounds: string | undefined;
-}
-
 /** Broken by a line that Prometheus would refuse. */
 export const EXPOSITION_FORMAT: Rule = {
   id: 'metric-format',
@@ -45,8 +40,11 @@ const MOST_BUCKETS = 50;
 /** One more than the cap, for the series that takes what is over it. */
 const MOST_SERIES = DEFAULT_MAX_SERIES + 1;
 
-/** What only a metric's samples can show. The rules for its name and labels are those of `barograph/metrics`. */
-export const FAMILY_RULES: readonly Check<FamilySubject>[] = [
+/**
+ * What only a metric's samples can show. The rules for its name and labels are those of `barograph/metrics`.
+ * `firstBounds` are the bounds that it had where it was first seen, in any input.
+ */
+export const FAMILY_RULES: readonly Check<Family & { readonly firstBounds: string | undefined }>[] = [
   {
     id: 'metric-counter-negative',
     level: 'MUST',
@@ -60,11 +58,8 @@ export const FAMILY_RULES: readonly Check<FamilySubject>[] = [
     find({ name, declared, series, bounds, firstBounds }) {
       const lists = [...bounds.values()];
       if (lists.some((list) => list.join() !== firstBounds)) return `the bounds of "${name}" differ`;
-      return (
-        declared === 'histogram' &&
-        (lists[0] ? !lists[0].includes(Infinity) : series > 0) &&
-        `"${name}" has no +Inf bucket`
-      );
+      const lacksLast = lists[0] ? !lists[0].includes(Infinity) : series > 0;
+      return declared === 'histogram' && lacksLast && `"${name}" has no +Inf bucket`;
     },
   },
   {
@@ -87,7 +82,8 @@ export const FAMILY_RULES: readonly Check<FamilySubject>[] = [
 
 const FAILURES = /_(?:fail(?:ures?|ed|s)?|errors?|exceptions?)_/;
 const OUTCOME = /(?:^|_)(?:status|code|outcome|result|success)(?:_|$)/i;
-const RUNTIME = /^(?:process|nodejs|go|python|jvm|dotnet|promhttp)_/;
+/** How the names of a process's own metrics start. */
+export const RUNTIME = /^(?:process|nodejs|go|python|jvm|dotnet|promhttp)_/;
 
 const isOwnCounter = ({ name, type }: Family): boolean =>
   (type ? type === 'counter' : name.endsWith('_total')) &&
@@ -95,38 +91,20 @@ const isOwnCounter = ({ name, type }: Family): boolean =>
   !/_(?:seconds|bytes)_total$/.test(name);
 
 /** The parts of §5.6's baseline. Its names are examples, so a metric is known by its kind. */
-const PARTS = {
-  throughput: (family: Family) => isOwnCounter(family) && !FAILURES.test(`_${family.name}_`),
-  failures: (family: Family) => isOwnCounter(family) && FAILURES.test(`_${family.name}_`),
+export const BASELINE_PARTS: Readonly<Record<string, (family: Family) => boolean>> = {
+  'throughput counter': (family) => isOwnCounter(family) && !FAILURES.test(`_${family.name}_`),
   // The guidelines' own good example counts its failures by a status label, and their jobs by outcome.
-  outcomes: (family: Family) => isOwnCounter(family) && [...family.labels].some((label) => OUTCOME.test(label)),
-  duration: ({ name, type }: Family) => type === 'histogram' && name.endsWith('_seconds') && !RUNTIME.test(name),
-  process: ({ name }: Family) => RUNTIME.test(name),
+  'failure counter': (family) =>
+    isOwnCounter(family) &&
+    (FAILURES.test(`_${family.name}_`) || [...family.labels].some((name) => OUTCOME.test(name))),
+  'duration histogram': ({ name, type }) => type === 'histogram' && name.endsWith('_seconds') && !RUNTIME.test(name),
 };
 
-/** A part of the baseline. */
-export type BaselinePart = keyof typeof PARTS;
-
-/** The parts of the baseline that a metric provides. */
-export function baselinePartsOf(family: Family): BaselinePart[] {
-  return (Object.keys(PARTS) as BaselinePart[]).filter((part) => PARTS[part](family));
-}
-
-/** The rule for one service's metrics as a whole. */
-export const BASELINE_RULES: readonly Check<ReadonlySet<BaselinePart>>[] = [
-  {
-    id: 'metric-baseline',
-    level: 'MUST',
-    section: '§5.6',
-    problem: 'A required baseline metric is missing',
-    mend: `Expose the like of ${BASELINE.requests}, ${BASELINE.failures} and ${BASELINE.duration}`,
-    find(parts) {
-      const missing = [
-        !parts.has('throughput') && 'no throughput counter',
-        !parts.has('failures') && !parts.has('outcomes') && 'no failure counter',
-        !parts.has('duration') && 'no duration histogram',
-      ];
-      return missing.filter(Boolean).join(', ');
-    },
-  },
-];
+/** Broken by a service whose metrics lack one of those parts. */
+export const HAS_BASELINE: Rule = {
+  id: 'metric-baseline',
+  level: 'MUST',
+  section: '§5.6',
+  problem: 'A required baseline metric is missing',
+  mend: `Expose the like of ${BASELINE.requests}, ${BASELINE.failures} and ${BASELINE.duration}`,
+};

@@ -1,19 +1,18 @@
 import { SECRETS } from '../../contract/record-rules.js';
-import { applyChecks, type Finding } from '../../contract/rule.js';
-import { terminalSafe, withoutColor } from '../../formatters/terminal-text.js';
+import { applyChecks } from '../../contract/rule.js';
+import { withoutColor } from '../../formatters/terminal-text.js';
 import { DEFAULT_MAX_SERIES, LABEL_VALUE_RULES, METRIC_RULES, type MetricType } from '../../metrics/standard.js';
-import type { Tools } from '../command.js';
-import type { LineReader } from '../input/entry-reader.js';
 import { floatOf, type Sample } from '../input/exposition.js';
 import type { Line } from '../input/line.js';
+import { scrubber } from '../terminal.js';
 import {
-  BASELINE_RULES,
-  type BaselinePart,
+  BASELINE_PARTS,
   BUCKETS_STABLE,
-  baselinePartsOf,
   EXPOSITION_FORMAT,
   FAMILY_RULES,
   type Family,
+  HAS_BASELINE,
+  RUNTIME,
 } from './exposition-rules.js';
 import { ExpositionSyntax } from './exposition-syntax.js';
 import type { Report } from './report.js';
@@ -30,33 +29,28 @@ const TYPES: readonly MetricType[] = ['counter', 'gauge', 'histogram', 'summary'
 /** These bound the memory. */
 const MOST_KEPT = 1000;
 const MOST_HISTOGRAMS = 10_000;
+/** Each histogram's bounds by its name, from the first input that had it. */
+const firstBounds = new Map<string, string>();
 
 /** Checks one exposition. The format keeps a metric's lines together, so only one metric is held at a time. */
-export class MetricsCheck implements LineReader {
+export class MetricsCheck {
   private family: Family | undefined;
   /** The name in the open metric's `# TYPE` line, which in OpenMetrics lacks the suffix of its samples. */
   private stem = '';
-  private readonly baseline = new Set<BaselinePart>();
+  private missingParts = Object.entries(BASELINE_PARTS);
+  private hasProcessMetrics = false;
   private hasSamples = false;
   private isInHeaders = false;
-  private readonly syntax = new ExpositionSyntax((line, detail) =>
-    this.add([{ rule: EXPOSITION_FORMAT, detail }], line),
-  );
+  private readonly syntax = new ExpositionSyntax((line, detail) => this.report.add(EXPOSITION_FORMAT, detail, line));
 
-  /** `firstBounds` has each histogram's bounds by its name, and is shared by all inputs. */
-  constructor(
-    private readonly file: string,
-    private readonly firstBounds: Map<string, string>,
-    private readonly report: Report,
-    private readonly tools: Tools,
-  ) {}
+  constructor(private readonly report: Report) {}
 
   push(given: Line): void {
     const { text, number } = given;
     // `curl -i` puts the response's headers above the text.
     if (number === 1 && /^HTTP\/\d/.test(text)) {
       this.isInHeaders = true;
-      this.note(number, 'the HTTP headers above the first metric are not checked');
+      this.report.note(number, 'the HTTP headers above the first metric are not checked');
     }
     const line = this.isInHeaders ? undefined : this.syntax.read(given);
     if (text === '') this.isInHeaders = false;
@@ -67,10 +61,9 @@ export class MetricsCheck implements LineReader {
     this.findSecret(withoutColor(text), number);
     if (line?.kind === 'HELP') this.open(line.name, number).help = line.text;
     else if (line?.kind === 'TYPE') {
-      Object.assign(this.open(line.name, number), {
-        declared: line.text,
-        type: TYPES.find((type) => type === line.text),
-      });
+      const family = this.open(line.name, number);
+      family.declared = line.text;
+      family.type = TYPES.find((type) => type === line.text);
     }
   }
 
@@ -78,9 +71,10 @@ export class MetricsCheck implements LineReader {
     this.syntax.end();
     this.close();
     if (!this.hasSamples) return;
-    this.add(applyChecks(BASELINE_RULES, this.baseline), 1);
-    if (!this.baseline.has('process'))
-      this.note(1, 'there are no process metrics; §5.6 wants them if the runtime has any');
+    const missing = this.missingParts.map(([part]) => `no ${part}`).join(', ');
+    if (missing) this.report.add(HAS_BASELINE, missing, 1);
+    if (!this.hasProcessMetrics)
+      this.report.note(1, 'there are no process metrics; §5.6 wants them if the runtime has any');
   }
 
   private addSample(sample: Sample, line: number): void {
@@ -93,11 +87,11 @@ export class MetricsCheck implements LineReader {
     this.hasSamples = true;
     this.report.checked++;
     for (const [label, text] of others) {
-      const safe = this.findSecret(`${label}="${text}"`, line) ? this.tools.scrubber.text(label) : label;
+      const safe = this.findSecret(`${label}="${text}"`, line) ? scrubber.text(label) : label;
       if (family.labels.size < MOST_KEPT) family.labels.add(safe);
-      this.add(applyChecks(LABEL_VALUE_RULES, { label: safe, value: text }), line);
+      this.report.addAll(applyChecks(LABEL_VALUE_RULES, { label: safe, value: text }), line);
     }
-    if (suffix === '_total') family.name = this.tools.scrubber.text(name);
+    if (suffix === '_total') family.name = scrubber.text(name);
     if (value < 0) family.isNegative = true;
     if (isBucket) this.addBound(family, others.sort().join(), floatOf(labels.get('le') ?? ''), line);
     else if (/^(?:_total|_count)?$/.test(suffix) && !(own && labels.has(own))) family.series++;
@@ -105,7 +99,7 @@ export class MetricsCheck implements LineReader {
 
   private addBound({ bounds }: Family, series: string, bound: number | undefined, line: number): void {
     if (bound === undefined) {
-      this.add([{ rule: BUCKETS_STABLE, detail: 'a bucket has no number as its le' }], line);
+      this.report.add(BUCKETS_STABLE, 'a bucket has no number as its le', line);
       return;
     }
     const list = bounds.get(series) ?? [];
@@ -129,14 +123,14 @@ export class MetricsCheck implements LineReader {
     this.close();
     this.stem = stem;
     this.findSecret(stem, line);
-    const name = this.tools.scrubber.text(stem);
+    const name = scrubber.text(stem);
     const nothingYet = { declared: undefined, type: undefined, help: '', series: 0, isNegative: false };
     this.family = { ...nothingYet, name, line, labels: new Set(), bounds: new Map() };
     return this.family;
   }
 
   private close(): void {
-    const { family, firstBounds } = this;
+    const { family } = this;
     if (!family) return;
     const { type, line, help } = family;
     // Until a counter has a sample, nothing tells whether its name is OpenMetrics' short one.
@@ -149,26 +143,16 @@ export class MetricsCheck implements LineReader {
     }
     const finite = bounds?.filter((bound) => bound !== Infinity);
     const justification = /justification:(.*)/i.exec(help)?.[1];
-    this.add(
-      applyChecks(METRIC_RULES, { name, type, labels: [...family.labels], buckets: finite, justification }),
-      line,
-    );
-    this.add(applyChecks(FAMILY_RULES, { ...family, firstBounds: firstBounds.get(name) }), line);
-    for (const part of baselinePartsOf(family)) this.baseline.add(part);
+    const subject = { name, type, labels: [...family.labels], buckets: finite, justification };
+    this.report.addAll(applyChecks(METRIC_RULES, subject), line);
+    this.report.addAll(applyChecks(FAMILY_RULES, { ...family, firstBounds: firstBounds.get(name) }), line);
+    this.missingParts = this.missingParts.filter(([, provides]) => !provides(family));
+    this.hasProcessMetrics ||= RUNTIME.test(family.name);
   }
 
   private findSecret(text: string, line: number): boolean {
-    const isFound = this.tools.scrubber.holdsSecret(text);
-    if (isFound) this.add([{ rule: SECRETS, detail: 'in a name, a label or a comment' }], line);
+    const isFound = scrubber.holdsSecret(text);
+    if (isFound) this.report.add(SECRETS, 'in a name, a label or a comment', line);
     return isFound;
-  }
-
-  private add(findings: readonly Finding[], line: number): void {
-    for (const { rule, detail } of findings)
-      this.report.add({ rule, detail: terminalSafe(detail) }, { file: this.file, line });
-  }
-
-  private note(line: number, message: string): void {
-    this.tools.terminal.note(`${this.file}:${line}: ${message}`);
   }
 }

@@ -1,15 +1,15 @@
+import { READABLE } from '../../contract/input-rules.js';
 import type { Finding, Rule } from '../../contract/rule.js';
 import { jsonText } from '../../encoding/json-text.js';
 import type { Paint } from '../../formatters/palette.js';
-import { counted } from '../terminal.js';
+import { terminalSafe } from '../../formatters/terminal-text.js';
+import type { Notify } from '../input/line.js';
+import { counted, terminal } from '../terminal.js';
 
-/** A line of an input. */
-export interface Place {
+/** The first finding for a rule, where it was made, and how many there were. */
+interface Group extends Finding {
   readonly file: string;
   readonly line: number;
-}
-
-interface Group extends Finding, Place {
   count: number;
 }
 
@@ -17,6 +17,8 @@ interface Group extends Finding, Place {
 export class Report {
   /** How many records or samples were checked. */
   checked = 0;
+  /** The input that findings and notes are about. */
+  file = '';
   private readonly groups = new Map<Rule['id'], Group>();
 
   constructor(
@@ -24,10 +26,21 @@ export class Report {
     private readonly isStrict: boolean,
   ) {}
 
-  add(finding: Finding, place: Place, count = 1): void {
-    const group = this.groups.get(finding.rule.id);
+  add(rule: Rule, detail: string, line: number, count = 1): void {
+    const group = this.groups.get(rule.id);
     if (group) group.count += count;
-    else this.groups.set(finding.rule.id, { ...finding, ...place, count });
+    else this.groups.set(rule.id, { rule, detail: terminalSafe(detail), file: this.file, line, count });
+  }
+
+  addAll(findings: readonly Finding[], line: number): void {
+    for (const { rule, detail } of findings) this.add(rule, detail, line);
+  }
+
+  readonly unreadable: Notify = (line, detail) => this.add(READABLE, detail, line);
+
+  /** Says something that breaks no rule. */
+  note(line: number, message: string): void {
+    terminal.note(`${this.file}:${line}: ${message}`);
   }
 
   get passed(): boolean {

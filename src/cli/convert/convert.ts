@@ -1,45 +1,39 @@
 import { type Fields, isGiven } from '../../contract/fields.js';
-import { isLevelInDoubt, isTimeInDoubt, UNRECOGNISED } from '../../contract/marks.js';
+import { isLevelInDoubt, UNRECOGNISED } from '../../contract/marks.js';
 import { isPlaceholder } from '../../contract/placeholders.js';
 import { ENVIRONMENT, UNKNOWN_SERVICE } from '../../record/resource.js';
-import { COMMON_HELP, type Command, parseCall, type Tools } from '../command.js';
-import { Doubts } from '../records/doubts.js';
-import { type DatedItem, lacksMessage, markedParts, READING_FLAGS, READING_HELP, Reading } from '../records/reading.js';
-import { counted } from '../terminal.js';
+import type { Command, Values } from '../command.js';
+import type { Input } from '../input/inputs.js';
+import { noteDoubt } from '../records/doubts.js';
+import { type Item, lacksMessage, markedParts } from '../records/item.js';
+import { READING_FLAGS, Reading } from '../records/reading.js';
+import { counted, scrubber, terminal } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 
-const HELP = `Usage: barograph convert [options] [file...]
-
-Writes logs as compliant, redacted JSON records. Reads standard input if no file is named.
+const ABOUT = `Writes logs as compliant, redacted JSON records. Reads standard input if no file is named.
 It tells the format line by line: ecFlow, MARS, eckit, Slurm, syslog, logfmt, Bliss, any line
-that starts with a time and a level, and the JSON of OTLP, journald and the common loggers.
+that starts with a time and a level, and the JSON of OTLP, journald and the common loggers.`;
 
-Options:
-  --service-name NAME     for records that have none
-  --service-version TEXT  for records that have none
-  --environment NAME      for records that have none
-  --resource KEY=VALUE    any other resource attribute, for records without it; may be repeated
-${READING_HELP}
-${COMMON_HELP}
-
-What it cannot read, date or give a level is marked with an attribute, counted at the end,
+const NOTES = `What it cannot read, date or give a level is marked with an attribute, counted at the end,
 and fails barograph check.
 
 Examples:
   barograph convert --service-name mover --service-version 1.4.0 pino.log > mover.log
   barograph convert --timezone UTC --service-name ecflow --resource host.name=node-7 ecf.log.gz
-  bliss build 2>&1 | barograph convert --service-name bliss --time "$(date -u +%FT%TZ)"
-`;
+  bliss build 2>&1 | barograph convert --service-name bliss --time "$(date -u +%FT%TZ)"`;
 
 const FLAGS = {
-  'service-name': { type: 'string' },
-  'service-version': { type: 'string' },
-  environment: { type: 'string' },
-  resource: { type: 'string', multiple: true },
+  'service-name': { value: 'NAME', help: 'for records that have none' },
+  'service-version': { value: 'TEXT', help: 'for records that have none' },
+  environment: { value: 'NAME', help: 'for records that have none' },
+  resource: { value: 'KEY=VALUE', multiple: true, help: 'any other resource attribute, for records without it' },
   ...READING_FLAGS,
 } as const;
 
 const REQUIRED = ['service.name', 'service.version'] as const;
+
+/** The records that were written, and those among them that could not be read in full. */
+const counts = { records: 0, unrecognised: 0, undated: 0, levels: 0, bodies: 0 };
 
 function resourcePair(text: string): [key: string, value: string] {
   const [, key, value] = /^\s*([^\s=]+)\s*=\s*(\S.*)$/s.exec(text) ?? [];
@@ -47,92 +41,67 @@ function resourcePair(text: string): [key: string, value: string] {
   return [key, value];
 }
 
-/** Writes records, and counts those that it could not read in full. */
-class Converter {
-  private records = 0;
-  private unrecognised = 0;
-  private undated = 0;
-  private levels = 0;
-  private bodies = 0;
-  private readonly doubts: Doubts;
-
-  /** `supplied` has what the flags give for the resource. */
-  constructor(
-    private readonly supplied: ReadonlyMap<string, string | undefined>,
-    private readonly tools: Tools,
-  ) {
-    this.doubts = new Doubts(tools.terminal);
+function count(item: Item): void {
+  const { draft, text, dated } = item;
+  counts.records++;
+  if (text !== undefined && draft.attributes[UNRECOGNISED]) {
+    counts.unrecognised++;
+    noteDoubt('unrecognised', item);
   }
-
-  write(dated: DatedItem): void {
-    this.count(dated);
-    const line = this.tools.scrubber.line({ ...markedParts(dated), resource: this.resourceOf(dated) });
-    this.tools.terminal.write(`${line}\n`);
+  if (dated.mark && dated.mark !== 'container') {
+    counts.undated++;
+    noteDoubt(dated.mark, item);
   }
-
-  /** Says how many lines are in doubt, if any is. */
-  end(): void {
-    const { records, unrecognised, undated, levels, bodies } = this;
-    if (unrecognised + undated + levels + bodies === 0) return;
-    const inDoubt =
-      (levels > 0 ? `, ${levels} with a level in doubt` : '') + (bodies > 0 ? `, ${bodies} with no message` : '');
-    this.tools.terminal.note(
-      `${counted(unrecognised, 'line')} not recognised, ${undated} not dated${inDoubt}, of ${counted(records, 'record')} written`,
-    );
-  }
-
-  private count(dated: DatedItem): void {
-    const { draft, text } = dated.item;
-    const { mark } = dated.dated;
-    this.records++;
-    if (text !== undefined && draft.attributes[UNRECOGNISED]) {
-      this.unrecognised++;
-      this.doubts.note('unrecognised', dated);
-    }
-    if (mark && mark !== 'container') this.doubts.note(mark, dated);
-    if (draft.levelDoubt) this.doubts.note(`level ${draft.levelDoubt}`, dated);
-    if (lacksMessage(dated.item)) {
-      this.bodies++;
-      this.doubts.note('body', dated);
-    }
-    if (isTimeInDoubt(mark)) this.undated++;
-    if (isLevelInDoubt(draft.levelDoubt)) this.levels++;
-  }
-
-  private resourceOf(dated: DatedItem): Fields {
-    const resource: Record<string, unknown> = { ...dated.item.draft.resource };
-    for (const [key, value] of this.supplied)
-      if (!isGiven(resource[key]) || isPlaceholder(key, resource[key])) resource[key] = value ?? resource[key];
-    for (const key of REQUIRED) {
-      if (isGiven(resource[key])) continue;
-      resource[key] = UNKNOWN_SERVICE[key];
-      this.doubts.note(key, dated);
-    }
-    return resource;
+  if (isLevelInDoubt(draft.levelDoubt)) counts.levels++;
+  if (draft.levelDoubt) noteDoubt(`level ${draft.levelDoubt}`, item);
+  if (lacksMessage(item)) {
+    counts.bodies++;
+    noteDoubt('body', item);
   }
 }
 
-async function run(args: string[], tools: Tools): Promise<number> {
-  const { values, inputs } = parseCall(args, FLAGS, tools.scrubber);
-  const pairs = new Map((values.resource ?? []).map(resourcePair));
-  const named = {
-    'service.name': values['service-name'],
-    'service.version': values['service-version'],
-    [ENVIRONMENT]: values.environment,
-  };
-  const supplied = new Map<string, string | undefined>(Object.entries(named));
-  for (const [key, value] of pairs) supplied.set(key, supplied.get(key) ?? value);
-  const reading = new Reading(values, tools, false);
-  const converter = new Converter(supplied, tools);
+function noteCounts({ records, unrecognised, undated, levels, bodies }: typeof counts): void {
+  if (unrecognised + undated + levels + bodies === 0) return;
+  const inDoubt =
+    (levels > 0 ? `, ${levels} with a level in doubt` : '') + (bodies > 0 ? `, ${bodies} with no message` : '');
+  terminal.note(
+    `${counted(unrecognised, 'line')} not recognised, ${undated} not dated${inDoubt}, of ${counted(records, 'record')} written`,
+  );
+}
 
-  for await (const batch of reading.batches(inputs())) {
-    for (const dated of batch) converter.write(dated);
-    await tools.terminal.flush();
-    if (tools.terminal.isClosed) return reading.exitCode;
+/** `supplied` has what the flags give for the resource. */
+function resourceOf(item: Item, supplied: ReadonlyMap<string, string | undefined>): Fields {
+  const resource: Record<string, unknown> = { ...item.draft.resource };
+  for (const [key, value] of supplied)
+    if (!isGiven(resource[key]) || isPlaceholder(key, resource[key])) resource[key] = value ?? resource[key];
+  for (const key of REQUIRED) {
+    if (isGiven(resource[key])) continue;
+    resource[key] = UNKNOWN_SERVICE[key];
+    noteDoubt(key, item);
   }
-  converter.end();
+  return resource;
+}
+
+async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<number> {
+  const supplied = new Map([
+    ['service.name', values['service-name']],
+    ['service.version', values['service-version']],
+    [ENVIRONMENT, values.environment],
+  ]);
+  for (const [key, value] of new Map(values.resource?.map(resourcePair))) supplied.set(key, supplied.get(key) ?? value);
+  const reading = new Reading(values);
+
+  for await (const batch of reading.batches(findInputs(), false)) {
+    for (const item of batch) {
+      count(item);
+      terminal.write(`${scrubber.line({ ...markedParts(item), resource: resourceOf(item, supplied) })}\n`);
+    }
+    await terminal.flush();
+    if (terminal.isClosed) return reading.exitCode;
+  }
+  noteCounts(counts);
   return reading.exitCode;
 }
 
 /** `barograph convert`. */
-export const convert: Command = { help: HELP, run };
+export const convert: Command<typeof FLAGS> = { about: ABOUT, flags: FLAGS, notes: NOTES, run };

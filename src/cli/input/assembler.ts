@@ -19,10 +19,11 @@ function jsonEntry(line: Line): (Entry & { kind: 'json' }) | undefined {
 
 /** Our syslog sink puts a plain header before one of the guidelines' records. Such a line is read as that record. */
 function syslogEntry(line: Line): Entry | undefined {
-  const message = parseSyslog(line.text);
-  if (!message) return undefined;
-  const inner = message.data || message.messageId ? undefined : jsonEntry({ ...line, text: message.text });
-  return inner && hasGuidelineShape(inner.object.fields) ? inner : { kind: 'syslog', message, line };
+  const draft = parseSyslog(line.text);
+  if (!draft) return undefined;
+  const isPlain = !draft.attributes['syslog.structured_data'] && !draft.attributes['syslog.msgid'];
+  const inner = isPlain ? jsonEntry({ ...line, text: draft.body }) : undefined;
+  return inner && hasGuidelineShape(inner.object.fields) ? inner : { kind: 'syslog', draft, line };
 }
 
 /** Makes entries of one program's lines, recognising the format line by line. */

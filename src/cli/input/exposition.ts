@@ -1,5 +1,5 @@
 // Prometheus's text format, as strictly as promtool reads it, and what OpenMetrics adds to that.
-import { stringEnd } from '../../mapping/json-value.js';
+import { QUOTED } from '../../mapping/json-value.js';
 
 /** One line of Prometheus or OpenMetrics text. */
 export type ExpositionLine = (
@@ -25,8 +25,8 @@ const METRIC_NAME = /^[A-Za-z_:][\w:]*$/;
 const TYPES = /^(?:counter|gauge|histogram|gauge_histogram|summary|untyped)$/i;
 const OPENMETRICS_TYPES = /^(?:gaugehistogram|info|stateset|unknown)$/;
 const OPENING = /^[ \t]*([A-Za-z_:][\w:]*)[ \t]*(\{)?/;
-const LABEL = /[ \t]*(?:\}|([A-Za-z_]\w*)[ \t]*=[ \t]*(?="))/y;
-const AFTER_LABEL = /[ \t]*(?:,|(?=\}))/y;
+/** The closing brace, or a label as far as it is well formed: its name, its value, and the comma after that. */
+const LABEL = new RegExp(String.raw`[ \t]*(?:\}|([A-Za-z_]\w*)[ \t]*=[ \t]*(?=")(${QUOTED})?[ \t]*(,?))`, 'y');
 /** The value, then perhaps a time, and an exemplar. */
 const VALUE = /^[ \t]*([^ \t]+)(?:[ \t]+([^ \t#]+))?( # \{.*\} \S+(?: \S+)?)?$/s;
 const FLOAT = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -44,25 +44,20 @@ const isInt64 = (text: string): boolean => /^[+-]?\d+$/.test(text) && BigInt.asI
 
 /** What is left of the backslashes in text, once `\\` and `\n` are gone. */
 const withoutEscapes = (text: string): string => text.replace(/\\[\\n]/g, '_');
+const unescaped = (text: string): string => text.replace(/\\(.)/g, (_, letter) => (letter === 'n' ? '\n' : letter));
 const BAD_ESCAPE = /\\(?!")/;
 
 /** Adds the labels that start at `start`, and gives the index after their brace, or what is wrong with them. */
 function readLabels(line: string, start: number, labels: Map<string, string>): number | string {
-  for (let position = start; ; position = AFTER_LABEL.lastIndex) {
-    LABEL.lastIndex = position;
-    const [lead, name] = LABEL.exec(line) ?? [];
-    if (!lead) return 'a label is not written as name="value"';
-    if (!name) return position + lead.length;
+  for (LABEL.lastIndex = start; ; ) {
+    const [whole, name, quoted, comma] = LABEL.exec(line) ?? [];
+    if (!whole) return 'a label is not written as name="value"';
+    if (!name) return LABEL.lastIndex;
     if (labels.has(name) || name === '__name__') return 'a label occurs twice, or is the reserved __name__';
-    const end = stringEnd(line, position + lead.length);
-    AFTER_LABEL.lastIndex = end;
-    if (end === 0 || !AFTER_LABEL.test(line)) return 'a label value is not closed, or has no comma or brace after it';
-    const value = line.slice(position + lead.length + 1, end - 1);
-    if (BAD_ESCAPE.test(withoutEscapes(value))) return 'a label value has an escape other than \\\\, \\" and \\n';
-    labels.set(
-      name,
-      value.replace(/\\(["\\n])/g, (_, escaped) => (escaped === 'n' ? '\n' : escaped)),
-    );
+    if (!quoted || (!comma && line[LABEL.lastIndex] !== '}'))
+      return 'a label value is not closed, or has no comma or brace after it';
+    if (BAD_ESCAPE.test(withoutEscapes(quoted))) return 'a label value has an escape other than \\\\, \\" and \\n';
+    labels.set(name, unescaped(quoted.slice(1, -1)));
   }
 }
 
@@ -91,11 +86,8 @@ export function parseExpositionLine(line: string): ExpositionLine {
   const [, number = '', time, exemplar] = VALUE.exec(line.slice(end)) ?? [];
   const value = floatOf(number);
   if (value === undefined) return malformed('the name is not followed by just a number, and perhaps a time');
-  if (time && !isInt64(time) && !FLOAT.test(time)) return malformed('the time is not a number');
-  const openMetrics = exemplar
-    ? 'an exemplar'
-    : time && !isInt64(time)
-      ? 'a time that is no 64-bit integer'
-      : undefined;
-  return { kind: 'sample', name, labels, value, openMetrics };
+  const isOtherTime = time !== undefined && !isInt64(time);
+  if (isOtherTime && !FLOAT.test(time)) return malformed('the time is not a number');
+  const timeKind = isOtherTime ? 'a time that is no 64-bit integer' : undefined;
+  return { kind: 'sample', name, labels, value, openMetrics: exemplar ? 'an exemplar' : timeKind };
 }

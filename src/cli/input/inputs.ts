@@ -1,12 +1,12 @@
 import { accessSync, constants, createReadStream, fstatSync, open, type Stats, statSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import type { Scrubber } from '../../contract/scrubber.js';
 import { terminalSafe } from '../../formatters/terminal-text.js';
-import type { Terminal } from '../terminal.js';
+import { attempt } from '../../library/call.js';
+import { scrubber, terminal } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { utf8Chunks } from './bytes.js';
-import type { LineReader } from './entry-reader.js';
-import type { Notify } from './line.js';
+import type { Line, Notify } from './line.js';
 import { LineSplitter } from './line-splitter.js';
 
 /** How long a pipe must be quiet before what is held back for more lines is shown. */
@@ -26,7 +26,7 @@ export interface Input {
   readonly name: string;
   /** Absent for a pipe. */
   readonly size: number | undefined;
-  readonly encoding: string | undefined;
+  /** Its text, unpacked and as UTF-8. */
   open(): AsyncIterable<Buffer>;
 }
 
@@ -42,90 +42,63 @@ function statsOf(path: string): Stats {
   }
 }
 
-function checkEncoding(encoding: string | undefined): void {
-  try {
-    new TextDecoder(encoding);
-  } catch {
-    throw new UsageError(`--encoding "${encoding}" is unknown; use a name such as windows-1252, latin1 or shift_jis`);
-  }
-}
-
-/** A file stream would block one of libuv's four threads for as long as the pipe is quiet. */
-async function* pipeChunks(path: string): AsyncIterable<Buffer> {
+async function streamOf(path: string, stats: Stats): Promise<AsyncIterable<Buffer>> {
+  if (path === '-')
+    return stats.isFile() ? createReadStream('', { ...FILE_READS, fd: 0, autoClose: false }) : process.stdin;
+  if (!stats.isFIFO()) return createReadStream(path, FILE_READS);
+  // A file stream would block one of libuv's four threads for as long as the pipe is quiet.
   const { Socket } = process.getBuiltinModule('node:net');
-  yield* new Socket({ fd: await promisify(open)(path, 'r'), readable: true, writable: false });
+  return new Socket({ fd: await promisify(open)(path, 'r'), readable: true, writable: false });
 }
 
-function chunksOf(path: string, stats: Stats): AsyncIterable<Buffer> {
-  if (path !== '-') return stats.isFIFO() ? pipeChunks(path) : createReadStream(path, FILE_READS);
-  return stats.isFile() ? createReadStream('', { ...FILE_READS, fd: 0, autoClose: false }) : process.stdin;
+function inputOf(path: string, encoding: string | undefined): Input {
+  const stats = statsOf(path);
+  const name = path === '-' ? '(stdin)' : terminalSafe(scrubber.text(path));
+  const size = stats.isFile() ? stats.size : undefined;
+  async function* bytes(): AsyncIterable<Buffer> {
+    let read = 0;
+    for await (const chunk of await streamOf(path, stats)) {
+      read += chunk.length;
+      if (size) terminal.progress(name, read / size);
+      yield chunk;
+    }
+  }
+  return { name, size, open: () => utf8Chunks(bytes(), encoding) };
 }
 
 /** The inputs that a call names. It throws before anything is read if one cannot be. */
-export function findInputs(paths: readonly string[], encoding: string | undefined, scrubber: Scrubber): Input[] {
-  checkEncoding(encoding);
+export function findInputs(paths: readonly string[], encoding: string | undefined): Input[] {
+  if (!attempt(() => new TextDecoder(encoding)))
+    throw new UsageError(`--encoding "${encoding}" is unknown; use a name such as windows-1252, latin1 or shift_jis`);
   if (paths.length === 0 && process.stdin.isTTY)
     throw new UsageError('there is no input; name a file, or pipe logs in');
-  return (paths.length > 0 ? paths : ['-']).map((path) => {
-    const stats = statsOf(path);
-    return {
-      name: path === '-' ? '(stdin)' : terminalSafe(scrubber.text(path)),
-      size: stats.isFile() ? stats.size : undefined,
-      encoding,
-      open: () => chunksOf(path, stats),
-    };
-  });
+  return (paths.length > 0 ? paths : ['-']).map((path) => inputOf(path, encoding));
 }
 
-async function* withProgress({ name, size, open }: Input, terminal: Terminal): AsyncIterable<Buffer> {
-  let read = 0;
-  for await (const chunk of open()) {
-    read += chunk.length;
-    if (size) terminal.progress(name, read / size);
-    yield chunk;
-  }
-}
-
-/** The input's chunks as far as they can be read. What stopped them goes to `fail`. */
-async function* readable(input: Input, terminal: Terminal, fail: (reason: string) => void): AsyncGenerator<Buffer> {
-  try {
-    yield* utf8Chunks(withProgress(input, terminal), input.encoding);
-  } catch (error) {
-    if (error instanceof UsageError) throw new UsageError(`cannot read ${input.name}: ${error.message}`);
-    fail(`the rest cannot be read: ${(error as Error).message}`);
-  }
-}
-
-/** Whether a promise is still pending after `QUIET_MS`. */
-function staysQuiet(next: Promise<unknown>): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, QUIET_MS, true);
-    const end = (): void => {
-      clearTimeout(timer);
-      resolve(false);
-    };
-    next.then(end, end);
-  });
-}
-
-/** Gives an input's lines to a reader. It yields after each step, when a pipe goes quiet, and at the end. */
-export async function* readInput(
+/** Gives an input's lines to `take`, as far as they can be read. It yields after each step, and when a pipe goes quiet. */
+export async function* readLines(
   input: Input,
-  reader: LineReader,
+  take: (line: Line) => void,
   notify: Notify,
-  terminal: Terminal,
-): AsyncIterable<void> {
-  const splitter = new LineSplitter((line) => reader.push(line), notify);
-  const chunks = readable(input, terminal, (reason) => notify(splitter.number, reason));
+): AsyncIterable<'read' | 'quiet'> {
+  const splitter = new LineSplitter(take, notify);
+  const chunks = input.open()[Symbol.asyncIterator]();
+  const fail = (error: Error): IteratorReturnResult<undefined> => {
+    if (error instanceof UsageError) throw new UsageError(`cannot read ${input.name}: ${error.message}`);
+    notify(splitter.number, `the rest cannot be read: ${error.message}`);
+    return { done: true, value: undefined };
+  };
   for (;;) {
-    const next = chunks.next();
-    if (reader.pause && input.size === undefined && (await staysQuiet(next))) yield reader.pause();
+    const next = chunks.next().catch(fail);
+    if (input.size === undefined && (await Promise.race([next.then(() => false), delay(QUIET_MS, true)])))
+      yield 'quiet';
     const { done, value } = await next;
     if (done) break;
-    for (let start = 0; start < value.length; start += STEP_BYTES)
-      yield splitter.push(value.subarray(start, start + STEP_BYTES));
+    for (let start = 0; start < value.length; start += STEP_BYTES) {
+      splitter.push(value.subarray(start, start + STEP_BYTES));
+      yield 'read';
+    }
   }
   splitter.end();
-  reader.end();
-  yield terminal.endProgress();
+  terminal.endProgress();
 }

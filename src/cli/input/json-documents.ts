@@ -1,4 +1,4 @@
-import { DEEPEST, parseObject, stringEnd } from '../../mapping/json-value.js';
+import { DEEPEST, parseObject, QUOTED } from '../../mapping/json-value.js';
 import type { Entry } from './entry.js';
 import { type Line, LONGEST_LINE } from './line.js';
 
@@ -12,7 +12,10 @@ const FOLLOWERS: Readonly<Record<string, string>> = {
   v: ',}]',
 };
 const INDENTED = /^\s+[^\s{[]/;
-const TOKEN = /[ \t\r]*(?:([{}[\],:"])|-?\d[\d.eE+-]*|true|false|null|NaN|-?Infinity|$)/y;
+const TOKEN = new RegExp(
+  String.raw`[ \t\r]*([{}[\],:]|${QUOTED}|-?\d[\d.eE+-]*|true|false|null|NaN|-?Infinity|$)`,
+  'y',
+);
 
 /**
  * Finds JSON objects that do not have a line each: pretty-printed, side by side, or in an array of any length. It
@@ -83,23 +86,19 @@ export class JsonDocuments {
   private scan(line: Line, found: Entry[]): boolean {
     const { text } = line;
     let taken = 0;
-    for (let position = 0; ; ) {
-      TOKEN.lastIndex = position;
-      const token = TOKEN.exec(text);
-      if (!token) return false;
-      const [whole, mark] = token;
-      if (whole.trim() === '') return true;
-      const start = TOKEN.lastIndex - 1;
-      position = mark === '"' ? stringEnd(text, start) : TOKEN.lastIndex;
+    for (TOKEN.lastIndex = 0; ; ) {
+      const token = TOKEN.exec(text)?.[1];
+      if (!token) return token === '';
+      const position = TOKEN.lastIndex;
       const wasInObject = this.isInObject;
-      if (position === 0 || !this.step(mark ?? 'v')) return false;
+      if (!this.step(token)) return false;
       if (this.isInObject) {
-        if (!wasInObject) [this.first, this.column] = [this.held.length - 1, start - taken];
+        if (!wasInObject) [this.first, this.column] = [this.held.length - 1, position - 1 - taken];
         continue;
       }
       if (wasInObject && !this.take(position - taken, found)) return false;
       // An array's punctuation is dropped once an object has shown that it is an array of records.
-      if (wasInObject || mark === ',' || mark === ']') {
+      if (wasInObject || token === ',' || token === ']') {
         taken = position;
         this.held = [{ ...line, text: text.slice(taken) }];
         this.heldLength = text.length - taken;
@@ -111,11 +110,12 @@ export class JsonDocuments {
     return this.open[0] === '{' || this.open.length > 1;
   }
 
-  private step(mark: string): boolean {
+  private step(token: string): boolean {
     const { open, last } = this;
     const inner = open.at(-1);
     const expectsKey = inner === '{' && (last === '{' || last === ',');
-    const kind = mark === '"' ? (expectsKey ? 'k' : 'v') : mark;
+    const scalar = expectsKey && token[0] === '"' ? 'k' : 'v';
+    const kind = '{}[],:'.includes(token) ? token : scalar;
     if (!this.isInObject) {
       // Outside any object there are only objects, the array round them, and the commas after them.
       const allowed = inner ? (last === '[' ? '{' : '{,]') : '{[,';

@@ -11,6 +11,8 @@ export interface Line {
   readonly time?: string | undefined;
   /** The container or pod that the line's prefix named. */
   readonly container?: string | undefined;
+  /** Tells apart the containers and streams whose lines are mixed in one input. */
+  readonly origin?: string | undefined;
   /** What was taken off the line that a strict parser would refuse. */
   readonly stripped?: 'a carriage return' | 'a byte-order mark or zeros' | undefined;
 }

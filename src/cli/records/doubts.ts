@@ -1,5 +1,5 @@
-import type { Terminal } from '../terminal.js';
-import type { DatedItem } from './reading.js';
+import { terminal } from '../terminal.js';
+import type { Item } from './item.js';
 
 /** What is said of each thing that a record needs and its source lacks. */
 const NOTES = {
@@ -25,18 +25,11 @@ const NOTES = {
   'view text': 'the line is in no known format, so --json leaves it out; describe it with --pattern',
 };
 
-/** Something that may be wrong with a record. */
-export type Doubt = keyof typeof NOTES;
+const told = new Set<string>();
 
-/** Notes each kind of doubt once, where it first occurs. */
-export class Doubts {
-  private readonly told = new Set<Doubt>();
-
-  constructor(private readonly terminal: Terminal) {}
-
-  note(doubt: Doubt, { input, item }: DatedItem): void {
-    if (this.told.has(doubt)) return;
-    this.told.add(doubt);
-    this.terminal.note(`${input.name}:${item.entry.line.number}: ${NOTES[doubt]}`);
-  }
+/** Notes a kind of doubt once, where it first occurs. */
+export function noteDoubt(doubt: keyof typeof NOTES, { input, entry }: Item): void {
+  if (told.has(doubt)) return;
+  told.add(doubt);
+  terminal.note(`${input.name}:${entry.line.number}: ${NOTES[doubt]}`);
 }

@@ -2,16 +2,13 @@ import { isGiven, isSpanId, isTraceId } from '../../contract/fields.js';
 import { NO_MESSAGE } from '../../contract/placeholders.js';
 import type { BlissDiagnostic, BlissDone } from '../../formatters/bliss/parser.js';
 import type { BlissAttributes } from '../../library/diagnostics.js';
-import { DONE, INFO, severityOfCall } from '../../library/severity.js';
+import { DONE, severityOfCall } from '../../library/severity.js';
 import { type Draft, withAttributes } from '../../mapping/draft.js';
 import { fromJson } from '../../mapping/from-json.js';
 import { JOURNAL } from '../../mapping/json-formats.js';
 import { parseObject } from '../../mapping/json-value.js';
-import { syslogScale } from '../../mapping/levels.js';
-import { asProcessId } from '../../mapping/source.js';
 import { pinsDown, sourceTimeOf } from '../../mapping/times.js';
 import type { Entry } from '../input/entry.js';
-import type { SyslogMessage } from '../input/syslog.js';
 import type { TextFormat } from '../text/patterns.js';
 
 function fromBliss(log: BlissDiagnostic | BlissDone): Draft {
@@ -57,41 +54,11 @@ export function withInnerRecord(outer: Draft, readText: TextFormat): Draft {
   };
 }
 
-function fromSyslog({
-  facility,
-  severity,
-  host,
-  application,
-  processId,
-  messageId,
-  data,
-  ...message
-}: SyslogMessage): Draft {
-  const time = sourceTimeOf(message.time);
-  const pid = asProcessId(processId);
-  return {
-    time,
-    severityNumber: syslogScale(severity) ?? INFO,
-    body: message.text || NO_MESSAGE,
-    resource: { 'service.name': application, 'host.name': host, 'process.pid': pid },
-    attributes: withAttributes(
-      {},
-      {
-        'syslog.facility': facility,
-        'syslog.timestamp': time ? undefined : message.time,
-        'syslog.procid': pid ? undefined : processId,
-        'syslog.msgid': messageId,
-        'syslog.structured_data': data,
-      },
-    ),
-  };
-}
-
 /** The records that an entry stands for; none if it is text, or JSON that is no log. `readText` reads a message. */
 export function draftsOf(entry: Entry, readText: TextFormat): Draft[] {
   if (entry.kind === 'text') return [];
   if (entry.kind === 'bliss') return [fromBliss(entry.log)];
-  if (entry.kind === 'syslog') return [withInnerRecord(fromSyslog(entry.message), readText)];
+  if (entry.kind === 'syslog') return [withInnerRecord(entry.draft, readText)];
   const { fields, displaced } = entry.object;
   const drafts = fromJson(fields, displaced);
   return JOURNAL.recognises(fields) ? drafts.map((draft) => withInnerRecord(draft, readText)) : drafts;

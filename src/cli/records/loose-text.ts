@@ -1,7 +1,7 @@
-import type { Scrubber } from '../../contract/scrubber.js';
 import { jsonText } from '../../encoding/json-text.js';
 import { REDACTED } from '../../redaction/redactor.js';
 import type { Entry } from '../input/entry.js';
+import { scrubber } from '../terminal.js';
 
 const KEY_MARK = /(BEGIN|END) [A-Z\d ]{0,24}PRIVATE KEY/g;
 /** A key's lines are long runs of base64, but for the last, which is alone or after a container's prefix. */
@@ -13,11 +13,8 @@ const MOST_OTHER_LINES = 3;
 export class LooseText {
   private otherLinesLeft = 0;
 
-  constructor(private readonly scrubber: Scrubber) {}
-
   /** An entry's own text, with its secrets hidden. */
   redacted(entry: Entry): string {
-    const { scrubber } = this;
     if (entry.kind === 'json') {
       // The rules for keys know more than those for text.
       const { fields, displaced } = entry.object;
@@ -30,7 +27,7 @@ export class LooseText {
 
   /** Whether a line has a secret that its writer did not mask. */
   holdsSecret(text: string): boolean {
-    return this.withoutKeyPart(text) !== text || this.scrubber.holdsSecret(text);
+    return this.withoutKeyPart(text) !== text || scrubber.holdsSecret(text);
   }
 
   private withoutKeyPart(text: string): string {

@@ -1,53 +1,54 @@
 import { UNRECOGNISED } from '../../contract/marks.js';
-import type { Scrubber } from '../../contract/scrubber.js';
+import { UNKNOWN_TIME } from '../../contract/placeholders.js';
 import { INFO } from '../../library/severity.js';
 import type { Draft } from '../../mapping/draft.js';
 import { sourceTimeOf } from '../../mapping/times.js';
 import type { Entry } from '../input/entry.js';
+import type { Input } from '../input/inputs.js';
+import { scrubber } from '../terminal.js';
 import { leadingTime } from '../text/header.js';
 import type { TextFormat } from '../text/patterns.js';
 import { bsdSyslog, levelAfter, needsNextLine, TEXT_FORMATS } from '../text/text-formats.js';
+import type { Dater } from './dater.js';
 import { draftsOf, withInnerRecord } from './from-entry.js';
 import type { Item } from './item.js';
 import { LooseText } from './loose-text.js';
 import type { TraceJoiner } from './trace-joiner.js';
 
-function unrecognised(text: string, entry: Entry): Item {
-  const time = sourceTimeOf(leadingTime(text));
-  const draft = { time, severityNumber: INFO, body: text, resource: {}, attributes: { [UNRECOGNISED]: true } };
-  return { draft, entry, text };
+function unrecognised(body: string): Draft {
+  const time = sourceTimeOf(leadingTime(body));
+  return { time, severityNumber: INFO, body, resource: {}, attributes: { [UNRECOGNISED]: true } };
 }
 
-/** Makes records of one input's entries, in whichever format each is. */
+/** Makes dated records of one input's entries, in whichever format each is. */
 export class RecordReader {
-  private readonly loose: LooseText;
+  private readonly loose = new LooseText();
   private readonly formats: readonly TextFormat[];
+  private position = UNKNOWN_TIME;
 
   /** `pattern` is tried before the built-in text formats. */
   constructor(
+    private readonly input: Input,
     private readonly joiner: TraceJoiner,
-    private readonly scrubber: Scrubber,
+    private readonly dater: Dater,
     private readonly pattern: TextFormat | undefined,
   ) {
-    this.loose = new LooseText(scrubber);
     this.formats = pattern ? [pattern, ...TEXT_FORMATS] : TEXT_FORMATS;
   }
 
   /** Whether `rest`, which is `line` without what looks like a container's prefix, is a text log. */
-  isLogAfterPrefix(line: string, rest: string): boolean {
-    return !this.pattern?.(line) && (needsNextLine(rest) || this.read(rest) !== undefined);
-  }
+  readonly isLogAfterPrefix = (line: string, rest: string): boolean =>
+    !this.pattern?.(line) && (needsNextLine(rest) || this.read(rest) !== undefined);
 
-  /** `origin` tells apart programs whose lines are mixed. */
-  push(entry: Entry, origin: string): void {
+  readonly push = (entry: Entry): void => {
     const drafts = draftsOf(entry, this.readMessage);
-    for (const draft of drafts) this.joiner.addRecord({ draft, entry }, origin);
+    for (const draft of drafts) this.joiner.addRecord(this.itemOf(draft, entry));
     // Text is redacted before it is taken apart, since a name in its header can make a secret of its body.
-    if (drafts.length === 0) this.addText(this.loose.redacted(entry), entry, origin);
+    if (drafts.length === 0) this.addText(this.loose.redacted(entry), entry);
     this.joiner.release();
-  }
+  };
 
-  private readonly readMessage: TextFormat = (text) => this.read(this.scrubber.text(text));
+  private readonly readMessage: TextFormat = (text) => this.read(scrubber.text(text));
 
   private read(text: string): Draft | undefined {
     for (const format of this.formats) {
@@ -60,18 +61,22 @@ export class RecordReader {
   /** Syslog headers are taken off once only, so that a line of many cannot exhaust the stack. */
   private readonly readUnlessSyslog: TextFormat = (text) => (bsdSyslog(text) ? undefined : this.read(text));
 
-  private addText(text: string, entry: Entry, origin: string): void {
-    const { joiner } = this;
-    const above = joiner.firstOfTwo(origin);
-    const joined = above && this.read(`${above.text}\n${text}`);
-    if (joined) {
-      joiner.completeFirstOfTwo({ draft: joined, entry: above.entry }, origin);
-      return;
-    }
-    const { time } = entry.line;
+  private addText(text: string, entry: Entry): void {
+    const { time, origin } = entry.line;
+    const isSecondLine = this.joiner.completeRecord(origin, (first) => {
+      const draft = this.read(`${first.text}\n${text}`);
+      return draft && this.itemOf(draft, first.entry);
+    });
+    if (isSecondLine) return;
     const draft = entry.kind === 'text' && (this.read(text) ?? (time && levelAfter(time, text)));
-    if (draft) joiner.addRecord({ draft, entry }, origin);
-    else if (needsNextLine(text)) joiner.addFirstOfTwo(unrecognised(text, entry), origin);
-    else joiner.addText(unrecognised(text, entry), text, origin);
+    const item = draft ? this.itemOf(draft, entry) : this.itemOf(unrecognised(text), entry, text);
+    if (draft || needsNextLine(text)) this.joiner.addRecord(item);
+    else this.joiner.addText(item);
+  }
+
+  private itemOf(draft: Draft, entry: Entry, text?: string): Item {
+    const dated = this.dater.date(draft.time, entry.line.time);
+    this.position = dated.timestamp ?? this.position;
+    return { draft, entry, input: this.input, dated, position: this.position, text };
   }
 }

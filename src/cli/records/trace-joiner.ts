@@ -3,9 +3,11 @@ import { withAttributes } from '../../mapping/draft.js';
 import { StackTrace } from '../text/stack-trace.js';
 import type { Item } from './item.js';
 
+type Origin = string | undefined;
+
 /** A record and the lines after it that may be its stack trace, or such lines alone. */
 interface Block {
-  readonly origin: string;
+  readonly origin: Origin;
   record: Item | undefined;
   trace: StackTrace | undefined;
   readonly lines: Item[];
@@ -30,6 +32,14 @@ function belongsTo({ record, lines }: Block, { draft }: Item): boolean {
   return SENDER_KEYS.every((key) => above.draft.resource[key] === draft.resource[key]);
 }
 
+/** Adds a line to a block, unless it is no part of the block's trace. */
+function extend(block: Block, item: Item): boolean {
+  block.trace ??= new StackTrace();
+  const isTaken = block.trace.add(item.draft.body);
+  if (isTaken) block.lines.push(item);
+  return isTaken;
+}
+
 /** The record that a block's trace has joined, or else an ERROR record of the trace alone. */
 function withStackTrace(record: Item | undefined, first: Item, trace: StackTrace): Item {
   const exception = trace.attributes(record?.draft.body ?? '');
@@ -46,18 +56,18 @@ function withStackTrace(record: Item | undefined, first: Item, trace: StackTrace
     body: body || first.draft.body,
     attributes: withAttributes(text === undefined ? first.draft.attributes : {}, exception),
   };
-  return { draft, entry: first.entry, text };
+  return { ...first, draft, text };
 }
 
 /** Joins each stack trace to the record above it from the same origin, and passes all items on in their order. */
 export class TraceJoiner {
   private readonly waiting: Block[] = [];
   /** Each origin's last block, until that is passed on. */
-  private readonly last = new Map<string, Block>();
+  private readonly last = new Map<Origin, Block>();
 
-  /** A quiet origin holds up the others for at most `longestWaitMs`. */
+  /** The items go to `output`. A quiet origin holds up the others for at most `longestWaitMs`. */
   constructor(
-    private readonly emit: (item: Item) => void,
+    private readonly output: Item[],
     private readonly longestWaitMs: number,
   ) {}
 
@@ -66,46 +76,38 @@ export class TraceJoiner {
     return this.waiting.flatMap(({ record }) => record ?? []);
   }
 
-  /** Takes a record. One that is only a line of a program's output may be a line of a trace. */
-  addRecord(item: Item, origin: string): void {
-    const { body, isOutputLine } = item.draft;
-    const block = isOutputLine ? this.openBlock(origin) : undefined;
+  /** Takes a record, or the first line of one. One that is only a line of a program's output may be a line of a trace. */
+  addRecord(item: Item): void {
+    const { origin } = item.entry.line;
+    const block = item.draft.isOutputLine ? this.openBlock(origin) : undefined;
     if (block && belongsTo(block, item)) {
-      if (this.extend(block, item, body)) return;
+      if (extend(block, item)) return;
       const retry = this.restartAtLastLine(block);
-      if (retry && belongsTo(retry, item) && this.extend(retry, item, body)) return;
+      if (retry && belongsTo(retry, item) && extend(retry, item)) return;
     }
     const next = this.begin(origin);
-    if (isOutputLine && this.extend(next, item, body)) return;
+    if (item.draft.isOutputLine && extend(next, item)) return;
     next.record = item;
     next.isOpen = canTakeTrace(item);
   }
 
   /** Takes a line that is no log. */
-  addText(item: Item, text: string, origin: string): void {
-    const block = this.openBlock(origin);
-    if (block && !this.firstOfTwo(origin) && this.extend(block, item, text)) return;
-    const next = this.begin(origin);
-    next.isOpen = this.extend(next, item, text);
+  addText(item: Item): void {
+    const block = this.openBlock(item.entry.line.origin);
+    if (block && extend(block, item)) return;
+    const next = this.begin(item.entry.line.origin);
+    next.isOpen = extend(next, item);
     if (!next.isOpen) next.lines.push(item);
   }
 
-  /** Holds a line that is no log alone, since it may make a record with the next. */
-  addFirstOfTwo(item: Item, origin: string): void {
-    this.begin(origin).lines.push(item);
-  }
-
-  /** The line that `addFirstOfTwo` holds for this origin. */
-  firstOfTwo(origin: string): Item | undefined {
+  /** If the origin's last item is only the first line of a record, puts what `complete` makes of it in its place. */
+  completeRecord(origin: Origin, complete: (first: Item) => Item | undefined): boolean {
     const block = this.openBlock(origin);
-    return block && !block.trace ? block.lines[0] : undefined;
-  }
-
-  /** Puts the record that two lines make in the place of the first. */
-  completeFirstOfTwo(record: Item, origin: string): void {
-    const block = this.openBlock(origin) as Block;
-    block.lines.pop();
-    block.record = record;
+    if (block?.record?.text === undefined) return false;
+    const whole = complete(block.record);
+    if (whole) block.record = whole;
+    else block.isOpen = false;
+    return block.isOpen;
   }
 
   /** Passes on the blocks that can grow no more. */
@@ -116,8 +118,8 @@ export class TraceJoiner {
       if (last.get(block.origin) === block) last.delete(block.origin);
       const { record, trace, lines } = block;
       const first = trace?.size ? withStackTrace(record, lines[0] as Item, trace) : record;
-      if (first) this.emit(first);
-      for (let index = trace?.size ?? 0; index < lines.length; index++) this.emit(lines[index] as Item);
+      if (first) this.output.push(first);
+      for (let index = trace?.size ?? 0; index < lines.length; index++) this.output.push(lines[index] as Item);
     }
   }
 
@@ -141,19 +143,12 @@ export class TraceJoiner {
     return this.waiting.length > MOST_WAITING || performance.now() - block.blocksSince > this.longestWaitMs;
   }
 
-  private extend(block: Block, item: Item, text: string): boolean {
-    block.trace ??= new StackTrace();
-    const isTaken = block.trace.add(text);
-    if (isTaken) block.lines.push(item);
-    return isTaken;
-  }
-
-  private openBlock(origin: string): Block | undefined {
+  private openBlock(origin: Origin): Block | undefined {
     const block = this.last.get(origin);
     return block?.isOpen ? block : undefined;
   }
 
-  private begin(origin: string): Block {
+  private begin(origin: Origin): Block {
     const previous = this.last.get(origin);
     if (previous) previous.isOpen = false;
     const block = { origin, record: undefined, trace: undefined, lines: [], isOpen: true, blocksSince: undefined };

@@ -1,17 +1,14 @@
 import type { Fields } from '../../contract/fields.js';
-import { type ExactObject, stringEnd } from '../../mapping/json-value.js';
+import { type ExactObject, QUOTED } from '../../mapping/json-value.js';
 
-const KEY = /([^\s="]+)(=?)/y;
-const BARE_VALUE = /\S*/y;
-const SPACE = /\s+|$/y;
+const PAIR = new RegExp(String.raw`([^\s="]+)(?:=(${QUOTED}|(?!")\S*))?(\s*)`, 'y');
+/** Go's escapes are JSON's, but for a few that stay as they were written. */
+const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-f]{4})/g;
 
-/** A quoted value. Go's escapes are JSON's, but for a few that stay as they were written. */
-function unquoted(text: string): string {
-  return text.slice(1, -1).replace(/\\(?:["\\/bfnrt]|u[\da-f]{4})/g, (sequence) => JSON.parse(`"${sequence}"`));
-}
-
-/** A number, if it would be written the same again; so `007` and `1.10` stay text. */
-function typed(text: string): unknown {
+/** A value without quotes is a number if it would be written the same again; so `007` and `1.10` stay text. */
+function typed(key: string, text: string): unknown {
+  if (text[0] === '"') return text.slice(1, -1).replace(ESCAPE, (sequence) => JSON.parse(`"${sequence}"`));
+  if (key === 'msg' || key === 'message' || key.endsWith('_id')) return text;
   if (text === 'true' || text === 'false') return text === 'true';
   return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
@@ -22,20 +19,12 @@ export function parseLogfmt(given: string): ExactObject | undefined {
   const pairs = new Map<string, unknown>();
   const displaced: Fields[] = [];
   let lone = 0;
-  for (let position = 0; position < line.length; position = SPACE.lastIndex) {
-    KEY.lastIndex = position;
-    const [, key, equals] = KEY.exec(line) ?? [];
-    if (!key || (!equals && (position === 0 || ++lone > 1))) return undefined;
-    const start = KEY.lastIndex;
-    const isQuoted = line[start] === '"';
-    BARE_VALUE.lastIndex = start;
-    const end = isQuoted ? stringEnd(line, start) : start + (BARE_VALUE.exec(line)?.[0].length ?? 0);
-    SPACE.lastIndex = end;
-    if (end === 0 || !SPACE.test(line)) return undefined;
-    const text = line.slice(start, end);
+  for (PAIR.lastIndex = 0; PAIR.lastIndex < line.length; ) {
+    const [, key, text, space] = PAIR.exec(line) ?? [];
+    if (!key || (!space && PAIR.lastIndex < line.length)) return undefined;
+    if (text === undefined && (pairs.size === 0 || ++lone > 1)) return undefined;
     if (pairs.has(key)) displaced.push({ [key]: pairs.get(key) });
-    const isText = key === 'msg' || key === 'message' || key.endsWith('_id');
-    pairs.set(key, !equals || (isQuoted ? unquoted(text) : isText ? text : typed(text)));
+    pairs.set(key, text === undefined || typed(key, text));
   }
   return { fields: Object.fromEntries(pairs), displaced };
 }

@@ -72,30 +72,26 @@ export class StackTrace {
   private readonly lines: string[] = [];
   private state: State = 'start';
   private length = 0;
-  private certain = 0;
-
   /** How many of the lines are the trace's. A line that only names an error may turn out to have no frames. */
-  get size(): number {
-    return this.certain;
-  }
+  size = 0;
 
   /** Takes the next line, or gives false if it is no part of the trace. */
   add(line: string): boolean {
-    const isCause = this.certain > 0 && this.state === 'heading' && /^Caused by: |^\s+\.\.\. \d+ /.test(line);
+    const isCause = this.size > 0 && this.state === 'heading' && /^Caused by: |^\s+\.\.\. \d+ /.test(line);
     const next = isCause ? 'frames' : NEXT[this.state].find(([pattern]) => pattern.test(line))?.[1];
-    if (!next || this.lines.length - this.certain >= LONGEST_MESSAGE || this.length > LONGEST_LINE) return false;
+    if (!next || this.lines.length - this.size >= LONGEST_MESSAGE || this.length > LONGEST_LINE) return false;
     // Python sets this sentence off with blank lines, which the reader has dropped.
     this.lines.push(next === 'chained' ? `\n${line}\n` : line);
     this.length += line.length + 1;
     const isAnnounced = next === 'heading' && (this.state === 'frames' || this.state === 'caret');
-    if (isAnnounced || !TENTATIVE.some((state) => state === next)) this.certain = this.lines.length;
+    if (isAnnounced || !TENTATIVE.some((state) => state === next)) this.size = this.lines.length;
     this.state = next;
     return true;
   }
 
   /** The trace as text. */
   get text(): string {
-    return this.lines.slice(0, this.certain).join('\n');
+    return this.lines.slice(0, this.size).join('\n');
   }
 
   /** The `exception.*` attributes. A trace that starts with a frame has its first line in the record's `body`. */

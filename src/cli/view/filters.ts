@@ -4,19 +4,24 @@ import { valueText } from '../../formatters/value-text.js';
 import { severityNumberOf } from '../../library/severity.js';
 import type { Zone } from '../../mapping/zones.js';
 import type { LogRecord, LogValue } from '../../record/record.js';
+import type { Values } from '../command.js';
 import { timeFlag } from '../time-flags.js';
 import { UsageError } from '../usage-error.js';
 import { sortable } from './sortable.js';
 
 /** The flags that choose records. */
-export interface FilterFlags {
-  readonly level?: string | undefined;
-  readonly event?: readonly string[] | undefined;
-  readonly 'trace-id'?: string | undefined;
-  readonly attr?: readonly string[] | undefined;
-  readonly since?: string | undefined;
-  readonly until?: string | undefined;
-}
+export const FILTER_FLAGS = {
+  level: { value: 'LEVEL', help: 'this level and above: trace to fatal, or 1 to 24' },
+  event: { value: 'NAME', multiple: true, help: 'this event.name; * matches anything' },
+  'trace-id': { value: 'ID', help: 'this trace; the first digits are enough' },
+  attr: {
+    value: 'KEY[=VALUE]',
+    multiple: true,
+    help: "this attribute or resource attribute\nalso with !=, <, <=, > or >=, in quotes: 'status>=500'",
+  },
+  since: { value: 'TIME', help: 'from this time on: 2026-02-11T12:20:43Z, 2026-02-11 or 15m' },
+  until: { value: 'TIME', help: 'up to and including this time' },
+} as const;
 
 /** Whether to show a redacted record. `time` is its time in UTC, if it has one. */
 export type Filter = (record: LogRecord, time: string | undefined) => boolean;
@@ -101,7 +106,7 @@ function bound(flag: string, text: string, zone: Zone | undefined): string {
   return sortable(count ? new Date(Date.now() - ago).toISOString() : timeFlag(flag, text, zone));
 }
 
-function byTime({ since, until }: FilterFlags, zone: Zone | undefined): Filter {
+function byTime(since: string | undefined, until: string | undefined, zone: Zone | undefined): Filter {
   const first = bound('--since', since ?? '0000-01-01T00:00:00Z', zone);
   const last = bound('--until', until ?? '9999-12-31T23:59:60Z', zone);
   if (first > last) throw new UsageError('--since is after --until; swap them');
@@ -109,13 +114,13 @@ function byTime({ since, until }: FilterFlags, zone: Zone | undefined): Filter {
 }
 
 /** The filters that the flags ask for. A record must pass them all. */
-export function filtersOf(flags: FilterFlags, zone: Zone | undefined): Filter[] {
+export function filtersOf(flags: Values<typeof FILTER_FLAGS>, zone: Zone | undefined): Filter[] {
   const { level, event, 'trace-id': traceId, attr = [], since, until } = flags;
   return [
     level && byLevel(level),
     event && byEvent(event),
     traceId && byTraceId(traceId),
-    (since ?? until) && byTime(flags, zone),
+    (since ?? until) && byTime(since, until, zone),
     ...attr.map(byAttribute),
   ].filter((filter) => typeof filter === 'function');
 }

@@ -1,16 +1,12 @@
-import type { DatedItem } from '../records/reading.js';
+import type { Input } from '../input/inputs.js';
+import type { Item } from '../records/item.js';
+import type { Reading } from '../records/reading.js';
 import { sortable } from './sortable.js';
 
 /** How long the other inputs wait for a pipe that has nothing to read, before they go on without it. */
 const PIPE_WAIT_MS = 2000;
 /** The wait counts from a pipe's last batch, so that those of several pipes overlap. This much is always left. */
 const LEAST_WAIT_MS = 400;
-
-/** One input's batches, and whether it is a pipe, which may stay open with nothing to read. */
-export interface MergeInput {
-  readonly batches: AsyncIterator<DatedItem[]>;
-  readonly isPipe: boolean;
-}
 
 /** One input, of which one batch at a time is held. */
 class Cursor {
@@ -20,20 +16,21 @@ class Cursor {
   /** Whether the others must wait, as its next item is on its way and may be the earliest. */
   isAwaited = false;
   failure: { readonly error: unknown } | undefined;
-  private batch: DatedItem[] = [];
+  private batch: Item[] = [];
   private index = 0;
   private lastRead = performance.now();
 
   /** `changed` is called when a read ends, or the wait for it does. */
   constructor(
-    private readonly input: MergeInput,
+    private readonly batches: AsyncIterator<Item[]>,
+    private readonly isPipe: boolean,
     private readonly changed: () => void,
   ) {
     void this.read();
   }
 
-  take(): DatedItem {
-    const item = this.batch[this.index++] as DatedItem;
+  take(): Item {
+    const item = this.batch[this.index++] as Item;
     this.look();
     if (this.key === undefined) void this.read();
     return item;
@@ -51,9 +48,9 @@ class Cursor {
       this.changed();
     };
     const wait = Math.max(this.lastRead + PIPE_WAIT_MS - performance.now(), LEAST_WAIT_MS);
-    const timer = this.input.isPipe ? setTimeout(stopWaiting, wait) : undefined;
+    const timer = this.isPipe ? setTimeout(stopWaiting, wait) : undefined;
     try {
-      const { done = false, value = [] } = await this.input.batches.next();
+      const { done = false, value = [] } = await this.batches.next();
       [this.isDone, this.batch, this.index] = [done, value, 0];
       this.lastRead = performance.now();
       this.look();
@@ -76,11 +73,13 @@ function earliest(cursors: readonly Cursor[]): Cursor | undefined {
 }
 
 /** Interleaves inputs by time. Each keeps its own order, and of equal times the earlier input's comes first. */
-export async function* merged(inputs: readonly MergeInput[]): AsyncGenerator<DatedItem[]> {
+export async function* merged(inputs: readonly Input[], reading: Reading): AsyncGenerator<Item[]> {
   let wake = (): void => {};
-  const cursors = inputs.map((input) => new Cursor(input, () => wake()));
+  const cursors = inputs.map(
+    (input) => new Cursor(reading.batches([input], true), input.size === undefined, () => wake()),
+  );
   while (!cursors.every(({ isDone }) => isDone)) {
-    const batch: DatedItem[] = [];
+    const batch: Item[] = [];
     for (let cursor = earliest(cursors); cursor; cursor = earliest(cursors)) batch.push(cursor.take());
     if (batch.length > 0) yield batch;
     else

@@ -1,9 +1,8 @@
 import { basename } from 'node:path';
 import { excerpt } from '../../contract/fields.js';
-import type { Scrubber } from '../../contract/scrubber.js';
 import type { Input } from '../input/inputs.js';
 import type { Item } from '../records/item.js';
-import type { InputItem } from '../records/reading.js';
+import { scrubber } from '../terminal.js';
 
 /** Bounds what is remembered of an input that names ever new sources. */
 const MOST_LABELS = 1024;
@@ -29,45 +28,41 @@ export class Sources {
   private width = 0;
   private areSeveral: boolean;
 
-  constructor(
-    inputs: readonly Input[],
-    private readonly scrubber: Scrubber,
-  ) {
+  constructor(inputs: readonly Input[]) {
     const areBaseNamesUnique = new Set(inputs.map(({ name }) => basename(name))).size === inputs.length;
-    const named = inputs.map(
-      (input) => [input, areBaseNamesUnique && input.size !== undefined ? basename(input.name) : input.name] as const,
-    );
-    this.files = new Map(inputs.length > 1 ? named : []);
+    const nameOf = ({ name, size }: Input): string =>
+      areBaseNamesUnique && size !== undefined ? basename(name) : name;
     this.areSeveral = inputs.length > 1;
+    this.files = new Map(this.areSeveral ? inputs.map((input) => [input, nameOf(input)]) : []);
     for (const name of this.files.values()) this.width = Math.max(this.width, excerpt(name).length);
   }
 
   /** Looks through a batch before it is shown, so that its first line has a label too. */
-  survey(batch: readonly InputItem[]): void {
+  survey(batch: readonly Item[]): void {
     for (const part of this.parts) {
-      for (const { item } of part.differs ? [] : batch) {
+      for (const item of part.differs ? [] : batch) {
         const value = part.read(item);
         if (typeof value !== 'string') continue;
         part.first ??= value;
         if (value !== part.first) part.differs = this.areSeveral = true;
       }
     }
-    if (this.areSeveral) for (const each of batch) this.width = Math.max(this.width, this.labelOf(each).length);
+    if (this.areSeveral) for (const item of batch) this.width = Math.max(this.width, this.labelOf(item).length);
   }
 
   /** What each of an item's lines starts with: nothing while there is one source. */
-  prefixOf(each: InputItem): string {
-    return this.areSeveral ? `${this.labelOf(each).padEnd(this.width)} | ` : '';
+  prefixOf(item: Item): string {
+    return this.areSeveral ? `${this.labelOf(item).padEnd(this.width)} | ` : '';
   }
 
-  private labelOf({ item, input }: InputItem): string {
+  private labelOf(item: Item): string {
     const values = this.parts.map(({ read, differs }) => differs && read(item));
-    const given = [...new Set([this.files.get(input), ...values])].filter((value) => typeof value === 'string');
+    const given = [...new Set([this.files.get(item.input), ...values])].filter((value) => typeof value === 'string');
     const key = given.join('\n');
     let label = this.labels.get(key);
     if (label === undefined) {
       if (this.labels.size >= MOST_LABELS) this.labels.clear();
-      label = given.map((value) => excerpt(this.scrubber.text(value))).join(' ');
+      label = given.map((value) => excerpt(scrubber.text(value))).join(' ');
       this.labels.set(key, label);
     }
     return label;

@@ -8,77 +8,44 @@ import { terminalSafe } from '../../formatters/terminal-text.js';
 import { withAttributes } from '../../mapping/draft.js';
 import type { Formatter, LogRecord, LogValues } from '../../record/record.js';
 import { severityTextOf } from '../../record/severity-mapper.js';
-import { COMMON_HELP, type Command, type Parsed, parseCall, type Tools } from '../command.js';
+import type { Command, Values } from '../command.js';
 import type { Input } from '../input/inputs.js';
 import type { Dated } from '../records/dater.js';
-import { Doubts } from '../records/doubts.js';
-import type { Item } from '../records/item.js';
-import {
-  type DatedItem,
-  type InputItem,
-  markedParts,
-  READING_FLAGS,
-  READING_HELP,
-  Reading,
-} from '../records/reading.js';
+import { noteDoubt } from '../records/doubts.js';
+import { type Item, markedParts } from '../records/item.js';
+import { READING_FLAGS, Reading } from '../records/reading.js';
+import { scrubber, terminal } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { compactFormatter } from './compact.js';
-import { type Filter, filtersOf } from './filters.js';
+import { FILTER_FLAGS, type Filter, filtersOf } from './filters.js';
 import { merged } from './merge.js';
 import { sortable } from './sortable.js';
 import { doubtfulName, Sources } from './sources.js';
 
-const HELP = `Usage: barograph view [options] [file...]
-
-Shows logs as Bliss text, redacted. Reads standard input if no file is named.
+const ABOUT = `Shows logs as Bliss text, redacted. Reads standard input if no file is named.
 Lines that are not logs pass through. With several files, services or pods, each line
-starts with where it came from.
+starts with where it came from.`;
 
-Options:
-  --compact               one line a record
-  --pretty                one line a record in local time, with stacks and large values below
-  --json                  the matching records as JSON lines, for jq
-  --hide KEY              leave out this attribute, such as res.headers; may be repeated
-  --merge                 interleave the inputs by time
-  --level LEVEL           this level and above: trace to fatal, or 1 to 24
-  --event NAME            this event.name; * matches anything; may be repeated
-  --trace-id ID           this trace; the first digits are enough
-  --attr KEY[=VALUE]      this attribute or resource attribute; may be repeated;
-                          also with !=, <, <=, > or >=, in quotes: 'status>=500'
-  --since TIME            from this time on: 2026-02-11T12:20:43Z, 2026-02-11 or 15m
-  --until TIME            up to and including this time
-  --records-only          leave out the lines that are not logs
-${READING_HELP}
-${COMMON_HELP}
-
-Colour follows the terminal, NO_COLOR and FORCE_COLOR.
+const NOTES = `Colour follows the terminal, NO_COLOR and FORCE_COLOR.
 
 Examples:
   kubectl logs -f deploy/mover | barograph view
   barograph view --compact --level warn --since 1h mover.log
   barograph view --event 'data.transfer.*' --attr job.id=job-42a7 mover.log.gz
-  barograph view --merge --pretty --timezone UTC ecf.log slurmctld.log mover.log
-`;
+  barograph view --merge --pretty --timezone UTC ecf.log slurmctld.log mover.log`;
 
 const FLAGS = {
-  compact: { type: 'boolean' },
-  level: { type: 'string' },
-  event: { type: 'string', multiple: true },
-  'trace-id': { type: 'string' },
-  attr: { type: 'string', multiple: true },
-  since: { type: 'string' },
-  until: { type: 'string' },
-  'records-only': { type: 'boolean' },
-  pretty: { type: 'boolean' },
-  json: { type: 'boolean' },
-  hide: { type: 'string', multiple: true },
-  merge: { type: 'boolean' },
+  compact: { help: 'one line a record' },
+  pretty: { help: 'one line a record in local time, with stacks and large values below' },
+  json: { help: 'the matching records as JSON lines, for jq' },
+  hide: { value: 'KEY', multiple: true, help: 'leave out this attribute, such as res.headers' },
+  merge: { help: 'interleave the inputs by time' },
+  ...FILTER_FLAGS,
+  'records-only': { help: 'leave out the lines that are not logs' },
   ...READING_FLAGS,
 } as const;
 
-type Values = Parsed<typeof FLAGS>;
-
-function formatterOf({ compact, pretty, json }: Values): Formatter {
+function formatterOf({ compact, pretty, json }: Values<typeof FLAGS>): Formatter {
   if ([compact, pretty, json].filter(Boolean).length > 1)
     throw new UsageError('--compact, --pretty and --json are each a format; use one');
   const color = wantsColor(() => process.stdout.isTTY);
@@ -108,47 +75,43 @@ function attributesToShow(item: Item): Fields {
 /** Writes the items that pass the filters. */
 class Viewer {
   private readonly format: Formatter;
-  private readonly doubts: Doubts;
   private readonly sources: Sources;
   private readonly hidden: readonly string[];
   private latest = '';
 
   constructor(
-    private readonly values: Values,
+    private readonly values: Values<typeof FLAGS>,
     private readonly filters: readonly Filter[],
     private readonly inputs: readonly Input[],
-    private readonly tools: Tools,
   ) {
     this.format = formatterOf(values);
     this.hidden = values.hide?.flatMap((list) => list.split(',').map((path) => path.trim())) ?? [];
     if (this.hidden.includes('')) throw new UsageError('--hide needs a name, as in --hide res.headers');
-    this.doubts = new Doubts(tools.terminal);
-    this.sources = new Sources(inputs, tools.scrubber);
+    this.sources = new Sources(inputs);
   }
 
   /** `held` are the records that come next. */
-  show(batch: readonly DatedItem[], held: readonly InputItem[]): void {
+  show(batch: readonly Item[], held: readonly Item[]): void {
     const { values, sources } = this;
     if (!values.json) sources.survey([...batch, ...held]);
-    for (const dated of batch) {
-      const { text, draft } = dated.item;
-      if (text === undefined || (values.json && !draft.attributes[UNRECOGNISED])) this.showRecord(dated);
-      else this.showText(text, dated);
+    for (const item of batch) {
+      const { text, draft } = item;
+      if (text === undefined || (values.json && !draft.attributes[UNRECOGNISED])) this.showRecord(item);
+      else this.showText(text, item);
     }
   }
 
-  private showText(text: string, dated: DatedItem): void {
+  private showText(text: string, item: Item): void {
     if (this.values['records-only']) return;
-    if (this.values.json) this.doubts.note('view text', dated);
-    else this.write(text.split('\n').map(terminalSafe).join('\n'), dated);
+    if (this.values.json) noteDoubt('view text', item);
+    else this.write(text.split('\n').map(terminalSafe).join('\n'), item);
   }
 
-  private showRecord(dated: DatedItem): void {
-    const { scrubber, terminal } = this.tools;
-    const { draft, strayTrace } = dated.item;
+  private showRecord(item: Item): void {
+    const { draft, strayTrace } = item;
     const { traceId, spanId, severityNumber } = draft;
     const record: LogRecord = {
-      timestamp: shownTime(dated.dated),
+      timestamp: shownTime(item.dated),
       traceId,
       spanId,
       severityText: severityTextOf(severityNumber),
@@ -156,22 +119,22 @@ class Viewer {
       body: scrubber.text(draft.body),
       // It is not shown, so only a filter is worth redacting it for.
       resource: this.values.attr ? (scrubber.fields(draft.resource) as LogValues) : {},
-      attributes: scrubber.fields(attributesToShow(dated.item)) as LogValues,
+      attributes: scrubber.fields(attributesToShow(item)) as LogValues,
     };
-    this.noteDoubts(dated);
-    if (!this.filters.every((passes) => passes(record, dated.dated.timestamp))) {
+    this.noteDoubts(item);
+    if (!this.filters.every((passes) => passes(record, item.dated.timestamp))) {
       // It may be the program's crash, which a filter for the record above must not hide.
-      if (strayTrace && !this.values.json) this.showText(strayTrace, dated);
+      if (strayTrace && !this.values.json) this.showText(strayTrace, item);
       return;
     }
     if (!this.values.json) {
-      this.write(this.format({ ...record, attributes: withoutPaths(record.attributes, this.hidden) }), dated);
+      this.write(this.format({ ...record, attributes: withoutPaths(record.attributes, this.hidden) }), item);
       return;
     }
-    const parts = markedParts(dated);
+    const parts = markedParts(item);
     const source = {
-      'log.file.path': this.inputs.length > 1 ? dated.input.name : undefined,
-      'log.container': dated.item.entry.line.container,
+      'log.file.path': this.inputs.length > 1 ? item.input.name : undefined,
+      'log.container': item.entry.line.container,
     };
     const all = withAttributes(parts.attributes as Fields, source);
     // Redacted first, since a hidden attribute may be what shows another to be secret.
@@ -180,42 +143,37 @@ class Viewer {
   }
 
   /** A doubt is worth a note only where a flag acts on what is in doubt. */
-  private noteDoubts(dated: DatedItem): void {
+  private noteDoubts(item: Item): void {
     const { since, until, merge, level } = this.values;
-    const { mark, timestamp } = dated.dated;
+    const { mark, timestamp } = item.dated;
     if ((since ?? until ?? merge) && mark && mark !== 'container' && mark !== 'missing' && mark !== 'ambiguous')
-      this.doubts.note(`view ${mark}`, dated);
-    if (level && isLevelInDoubt(dated.item.draft.levelDoubt)) this.doubts.note('view level', dated);
+      noteDoubt(`view ${mark}`, item);
+    if (level && isLevelInDoubt(item.draft.levelDoubt)) noteDoubt('view level', item);
     if (!merge || !timestamp) return;
     const key = sortable(timestamp);
-    if (key < this.latest) this.doubts.note('view order', dated);
+    if (key < this.latest) noteDoubt('view order', item);
     this.latest = key;
   }
 
-  private write(text: string, dated: DatedItem): void {
-    const prefix = this.sources.prefixOf(dated);
-    this.tools.terminal.write(`${prefix ? text.replace(/^(?=.)/gm, () => prefix) : text}\n`);
+  private write(text: string, item: Item): void {
+    const prefix = this.sources.prefixOf(item);
+    terminal.write(`${prefix ? text.replace(/^(?=.)/gm, () => prefix) : text}\n`);
   }
 }
 
-async function run(args: string[], tools: Tools): Promise<number> {
-  const { values, inputs: findInputs } = parseCall(args, FLAGS, tools.scrubber);
-  const reading = new Reading(values, tools, true);
+async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<number> {
+  const reading = new Reading(values);
   const filters = filtersOf(values, reading.times.zone);
   const inputs = findInputs();
-  // `parseArgs` gives a hash table. Its copy has fast properties, which each record reads several times.
-  const viewer = new Viewer({ ...values }, filters, inputs, tools);
-  const batches = values.merge
-    ? merged(inputs.map((input) => ({ batches: reading.batches([input]), isPipe: input.size === undefined })))
-    : reading.batches(inputs);
+  const viewer = new Viewer(values, filters, inputs);
 
-  for await (const batch of batches) {
+  for await (const batch of values.merge ? merged(inputs, reading) : reading.batches(inputs, true)) {
     viewer.show(batch, reading.held);
-    await tools.terminal.flush();
-    if (tools.terminal.isClosed) break;
+    await terminal.flush();
+    if (terminal.isClosed) break;
   }
   return reading.exitCode;
 }
 
 /** `barograph view`. */
-export const view: Command = { help: HELP, run };
+export const view: Command<typeof FLAGS> = { about: ABOUT, flags: FLAGS, notes: NOTES, run };
