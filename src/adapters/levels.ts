@@ -28,6 +28,6 @@ export function pinoSeverity(levels: LevelTable, name: string): number {
 }
 
 /** A level's name as an attribute, unless the severity says it in full. */
-export function levelAttribute(name: string): { level?: string } {
-  return exactSeverityOf(name) ? {} : { level: name };
+export function levelAttribute(name: string): { level: string } | undefined {
+  return exactSeverityOf(name) ? undefined : { level: name };
 }

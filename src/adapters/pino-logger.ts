@@ -5,7 +5,7 @@ import { isOrdinary } from '../encoding/objects.js';
 import { isReadableError, read, readKeys, unreadable } from '../internal/safe-read.js';
 import { attempt, readCall } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
-import { DEBUG, ERROR, FATAL, INFO, severityNumberOf, TRACE, WARN } from '../library/severity.js';
+import { INFO, SEVERITY_RANGES, severityNumberOf, severityOfCall, TRACE } from '../library/severity.js';
 import { withStacks } from '../logging/context/with-context.js';
 import { flushSinksOf } from '../logging/logger.js';
 import { checkLogger } from '../logging/logger-check.js';
@@ -13,52 +13,20 @@ import { logPrintf } from '../logging/printf-call.js';
 import { asName } from '../mapping/source.js';
 import { SILENT } from '../record/severity-mapper.js';
 import { serializedError } from './errors.js';
-import { levelAttribute, pinoSeverity } from './levels.js';
+import { type LevelTable, levelAttribute, pinoSeverity } from './levels.js';
 import type { PinoChildOptions, PinoLogger } from './pino-types.js';
 import { parseRedact, type RedactPath, withPathsHidden } from './redact-paths.js';
 
 /** Named values, as a call or a child gives them. */
 export type Fields = Record<string, unknown>;
 
-/** What a child takes over from its parent, unless its options change it. */
-interface ChildSettings {
-  readonly levels: PinoLogger['levels'];
-  readonly customLevels: Readonly<Record<string, number>>;
-  readonly msgPrefix: string | undefined;
-  readonly serializers: ReadonlyMap<string, (value: never) => unknown>;
-  readonly hiddenPaths: readonly RedactPath[];
-  /** Whether pino-http made it, with its `customProps` option. */
-  readonly hasCustomProps: boolean;
-}
-
-function levelsWith(custom: Readonly<Record<string, number>>): PinoLogger['levels'] {
+function levelsWith(custom: LevelTable): PinoLogger['levels'] {
   const values = { trace: 10, debug: 20, info: 30, warn: 40, error: 50, fatal: 60, ...custom };
   return { values, labels: Object.fromEntries(Object.entries(values).map(([name, rank]) => [rank, name])) };
 }
 
-const DEFAULTS: ChildSettings = {
-  levels: /* @__PURE__ */ levelsWith({}),
-  customLevels: {},
-  msgPrefix: undefined,
-  serializers: new Map(),
-  hiddenPaths: [],
-  hasCustomProps: false,
-};
-
-function settingsWith(parent: ChildSettings, options: PinoChildOptions<string>): ChildSettings {
-  const { msgPrefix, serializers, redact } = options;
-  const customLevels = options.customLevels ? { ...parent.customLevels, ...options.customLevels } : parent.customLevels;
-  const paths = redact ? parseRedact(redact) : [];
-  const isInherited = ({ steps }: RedactPath): boolean => !paths.some((own) => String(own.steps) === String(steps));
-  return {
-    levels: options.customLevels ? levelsWith(customLevels) : parent.levels,
-    customLevels,
-    msgPrefix: msgPrefix ? (parent.msgPrefix ?? '') + msgPrefix : parent.msgPrefix,
-    serializers: serializers ? new Map([...parent.serializers, ...Object.entries(serializers)]) : parent.serializers,
-    hiddenPaths: redact ? [...parent.hiddenPaths.filter(isInherited), ...paths] : parent.hiddenPaths,
-    hasCustomProps: parent.hasCustomProps || 'customProps' in options,
-  };
-}
+const USUAL_LEVELS = /* @__PURE__ */ levelsWith({});
+const NO_SERIALIZERS: ReadonlyMap<string, (value: never) => unknown> = new Map();
 
 /** For `customProps`, pino-http reads two of `pino.symbols`, which only their descriptions tell without loading pino. */
 const PINO_SYMBOLS: ProxyHandler<PinoShape> = {
@@ -82,9 +50,27 @@ function fieldsGiven(first: unknown): object | undefined {
 
 /** A class, since servers make a child for each request, and closures would be made anew each time. */
 export class PinoShape extends EventEmitter {
+  readonly version = '10.0.0';
+  readonly useOnlyCustomLevels = false;
+  readonly useLevelLabels = false;
+  levels = USUAL_LEVELS;
+  customLevels: LevelTable = {};
+  msgPrefix: string | undefined = undefined;
   protected bound: Fields = {};
   protected threshold = TRACE;
-  private settings = DEFAULTS;
+  private serializerMap = NO_SERIALIZERS;
+  private hiddenPaths: readonly RedactPath[] = [];
+  /** Whether pino-http made it, with its `customProps` option. */
+  private hasCustomProps = false;
+
+  static {
+    for (const name of SEVERITY_RANGES) {
+      const severity = severityOfCall(name);
+      (PinoShape.prototype as object as Fields)[name] = function (this: PinoShape, ...values: unknown[]): void {
+        this.call(severity, values);
+      };
+    }
+  }
 
   constructor(protected readonly logger: Logger) {
     super();
@@ -105,54 +91,6 @@ export class PinoShape extends EventEmitter {
     return this.levels.values[this.level] ?? Number.POSITIVE_INFINITY;
   }
 
-  get levels(): PinoLogger['levels'] {
-    return this.settings.levels;
-  }
-
-  get customLevels(): object {
-    return this.settings.customLevels;
-  }
-
-  get msgPrefix(): string | undefined {
-    return this.settings.msgPrefix;
-  }
-
-  get version(): string {
-    return '10.0.0';
-  }
-
-  get useOnlyCustomLevels(): boolean {
-    return false;
-  }
-
-  get useLevelLabels(): boolean {
-    return false;
-  }
-
-  trace(...values: unknown[]): void {
-    this.call(TRACE, values);
-  }
-
-  debug(...values: unknown[]): void {
-    this.call(DEBUG, values);
-  }
-
-  info(...values: unknown[]): void {
-    this.call(INFO, values);
-  }
-
-  warn(...values: unknown[]): void {
-    this.call(WARN, values);
-  }
-
-  error(...values: unknown[]): void {
-    this.call(ERROR, values);
-  }
-
-  fatal(...values: unknown[]): void {
-    this.call(FATAL, values);
-  }
-
   silent(): void {}
 
   isLevelEnabled(level: string): boolean {
@@ -162,15 +100,10 @@ export class PinoShape extends EventEmitter {
 
   child(bindings: object, options?: PinoChildOptions<string>): this {
     const child = this.copy();
-    if (options) child.settings = settingsWith(this.settings, options);
-    if (options?.level) child.threshold = child.thresholdOf(options.level);
-    if (options?.redact) {
-      const added = child.settings.hiddenPaths.filter((path) => !this.settings.hiddenPaths.includes(path));
-      child.bound = withPathsHidden(this.bound, added);
-    }
+    if (options) child.configure(options);
     child.setBindings(bindings);
-    if (child.settings.levels !== DEFAULTS.levels) child.addCustomMethods();
-    const given = child.settings.hasCustomProps ? (new Proxy(child, PINO_SYMBOLS) as this) : child;
+    if (child.levels !== USUAL_LEVELS) child.addCustomMethods();
+    const given = child.hasCustomProps ? (new Proxy(child, PINO_SYMBOLS) as this) : child;
     this.onChild(given);
     return given;
   }
@@ -194,7 +127,12 @@ export class PinoShape extends EventEmitter {
     const copy = new (this.constructor as new (logger: Logger) => this)(this.logger);
     copy.bound = this.bound;
     copy.threshold = this.threshold;
-    copy.settings = this.settings;
+    copy.levels = this.levels;
+    copy.customLevels = this.customLevels;
+    copy.msgPrefix = this.msgPrefix;
+    copy.serializerMap = this.serializerMap;
+    copy.hiddenPaths = this.hiddenPaths;
+    copy.hasCustomProps = this.hasCustomProps;
     if (Object.hasOwn(this, 'onChild')) copy.onChild = this.onChild;
     return copy;
   }
@@ -215,7 +153,7 @@ export class PinoShape extends EventEmitter {
 
   /** Adds one of a call's or a child's fields, through its serializer if it has one. */
   protected addField(fields: Fields, key: string, value: unknown): void {
-    const serializer = value === undefined ? undefined : this.settings.serializers.get(key);
+    const serializer = value === undefined ? undefined : this.serializerMap.get(key);
     try {
       const serialized = serializer ? serializer(value as never) : value;
       fields[key] = serializer && isReadableError(value) ? serializedError(value, serialized) : serialized;
@@ -234,7 +172,7 @@ export class PinoShape extends EventEmitter {
 
   /** The message and its values, after the `msg` serializer and the paths. A message in the fields leaves them. */
   private messageOf(given: object | undefined, fields: Fields, values: readonly unknown[]): readonly unknown[] {
-    const { msgPrefix = '', serializers, hiddenPaths } = this.settings;
+    const { msgPrefix = '', serializerMap: serializers, hiddenPaths } = this;
     let [message, ...rest] = values;
     if (typeof message === 'string') message = msgPrefix + message;
     else if (message === undefined && typeof fields.msg === 'string') {
@@ -253,7 +191,7 @@ export class PinoShape extends EventEmitter {
 
   /** For a call with no message: its error's, even if a serializer left that out, or else its `event`. */
   private impliedMessage(given: object | undefined, fields: Fields): string | undefined {
-    const inner = this.settings.hiddenPaths.filter(({ steps }) => steps.length > 1);
+    const inner = this.hiddenPaths.filter(({ steps }) => steps.length > 1);
     const original = { err: { message: read(read(given, 'err'), 'message') } };
     const message = asName(read(fields.err, 'message')) ?? asName(withPathsHidden(original, inner).err.message);
     if (message !== undefined && fields.message === undefined) return message;
@@ -272,16 +210,32 @@ export class PinoShape extends EventEmitter {
   }
 
   private withFields(given: object | undefined): Fields {
-    const { hiddenPaths } = this.settings;
     // The bindings have been censored already, and a censor function must not get its own result.
-    return hiddenPaths.length > 0
-      ? { ...this.bound, ...this.fieldsOf(given) }
-      : this.fieldsOf(given, { ...this.bound });
+    if (this.hiddenPaths.length > 0) return { ...this.bound, ...this.fieldsOf(given) };
+    return this.fieldsOf(given, { ...this.bound });
   }
 
   private fieldsOf(given: object | undefined, fields: Fields = {}): Fields {
     if (given) for (const key of readKeys(given)) this.addField(fields, key, read(given, key));
-    return withPathsHidden(fields, this.settings.hiddenPaths);
+    return withPathsHidden(fields, this.hiddenPaths);
+  }
+
+  /** Applies the options of `child` to a new child. */
+  private configure(options: PinoChildOptions<string>): void {
+    const { level, customLevels, msgPrefix, serializers, redact } = options;
+    if (customLevels) {
+      this.customLevels = { ...this.customLevels, ...customLevels };
+      this.levels = levelsWith(this.customLevels);
+    }
+    if (level) this.threshold = this.thresholdOf(level);
+    if (msgPrefix) this.msgPrefix = (this.msgPrefix ?? '') + msgPrefix;
+    if (serializers) this.serializerMap = new Map([...this.serializerMap, ...Object.entries(serializers)]);
+    this.hasCustomProps ||= 'customProps' in options;
+    if (!redact) return;
+    const paths = parseRedact(redact);
+    const inherited = this.hiddenPaths.filter(({ steps }) => !paths.some((own) => String(own.steps) === String(steps)));
+    this.hiddenPaths = [...inherited, ...paths];
+    this.bound = withPathsHidden(this.bound, paths);
   }
 
   private addCustomMethods(): void {
@@ -300,6 +254,6 @@ export class PinoShape extends EventEmitter {
  */
 export function pinoLogger(logger: Logger): PinoLogger {
   checkLogger('pinoLogger', logger);
-  // The methods for custom levels are added at run time, which a class's type cannot say.
+  // The log methods are added at run time, which a class's type cannot say.
   return new PinoShape(logger) as PinoShape & PinoLogger;
 }

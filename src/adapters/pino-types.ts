@@ -1,7 +1,11 @@
 import type { EventEmitter } from 'node:events';
+import type { SeverityRange } from '../library/severity.js';
 
 /** One of pino's log methods: fields or an error if there are any, then a message, then values for its placeholders. */
 export type PinoMethod = (...values: unknown[]) => void;
+
+/** The methods for pino's own levels. */
+export type PinoMethods = Record<SeverityRange | 'silent', PinoMethod>;
 
 /** The options of pino's `child`. */
 export interface PinoChildOptions<Levels extends string = never> {
@@ -20,7 +24,7 @@ export interface PinoRedactOptions {
   readonly remove?: boolean | undefined;
 }
 
-interface PinoMembers<Levels extends string> extends EventEmitter {
+interface PinoMembers<Levels extends string> extends EventEmitter, PinoMethods {
   /** The lowest level that is written. Setting it can hold back more than the level policy does, never less. */
   level: string;
   readonly levelVal: number;
@@ -31,13 +35,6 @@ interface PinoMembers<Levels extends string> extends EventEmitter {
   readonly msgPrefix: string | undefined;
   /** The version of pino whose shape this is. */
   readonly version: string;
-  trace: PinoMethod;
-  debug: PinoMethod;
-  info: PinoMethod;
-  warn: PinoMethod;
-  error: PinoMethod;
-  fatal: PinoMethod;
-  silent: PinoMethod;
   isLevelEnabled(level: string): boolean;
   child<More extends string = never>(bindings: object, options?: PinoChildOptions<More>): PinoLogger<Levels | More>;
   /** Is called with each new child. */

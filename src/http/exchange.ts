@@ -2,24 +2,33 @@ import { AsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
 import { EXCHANGE } from '../internal/globals.js';
 import { read } from '../internal/safe-read.js';
+import { ERROR, INFO } from '../library/severity.js';
 import { currentRequest, endRequest, type RequestMark, requestFrame } from '../logging/context/frames.js';
 import { parseTraceparent } from '../logging/context/trace-ids.js';
 import { ambient, type ContextFrame } from '../record/ambient.js';
-import { type Messages, thrownAttributes, writeAccessRecord } from './access-record.js';
-import { isEventStream, requestIdFrom } from './headers.js';
+import { SILENT } from '../record/severity-mapper.js';
+import { accessAttributes, type Messages, outcomeOf, type RequestHead } from './access-record.js';
 import type { RequestLoggingSettings } from './options.js';
-import type { Summary } from './outcome.js';
 import type { PathSecrets } from './secret-segments.js';
 import { pathOf } from './target.js';
+import { thrownAttributes } from './thrown.js';
 
+/** Where a request's id is read from, and echoed. */
+export const ID_HEADER = 'x-request-id';
+/** Wide enough for UUIDs, ULIDs, base64 and the ids of common proxies, and safe in a log or a response header. */
+const SANE_ID = /^[\w.:+/=-]{1,128}$/;
+const EVENT_STREAM = /^text\/event-stream\b/i;
 /** The codes and names with which streams, body parsers and signals report that the client has left. */
-const ABORTS = new Set<unknown>([
-  'ECONNRESET',
-  'ECONNABORTED',
-  'ERR_STREAM_PREMATURE_CLOSE',
-  'ABORT_ERR',
-  'AbortError',
-]);
+const ABORTS: unknown[] = ['ECONNRESET', 'ECONNABORTED', 'ERR_STREAM_PREMATURE_CLOSE', 'ABORT_ERR', 'AbortError'];
+
+let randomUUID: (() => string) | undefined;
+
+/** The id in an `x-request-id` header if it is sane, or else a new one. */
+function requestIdFrom(header: unknown): string {
+  if (typeof header === 'string' && SANE_ID.test(header)) return header;
+  randomUUID ??= process.getBuiltinModule('node:crypto').randomUUID;
+  return randomUUID();
+}
 
 /**
  * One request and its response, from their arrival to their record: what all frameworks share. A subclass reads one
@@ -52,21 +61,20 @@ export abstract class Exchange implements Messages {
   constructor(
     private readonly settings: RequestLoggingSettings,
     private readonly subject: object,
-    private readonly target: string,
-    idHeader: unknown,
-    traceparent: unknown,
+    readonly head: RequestHead,
+    readonly target: string,
   ) {
-    this.id = requestIdFrom(idHeader);
-    this.frame = requestFrame(this.id, parseTraceparent(traceparent), this.mark);
+    const { headers } = head;
+    const { skip } = settings;
+    this.id = requestIdFrom(headers[ID_HEADER]);
+    this.frame = requestFrame(this.id, parseTraceparent(headers.traceparent), this.mark);
     this.scope = ambient.frames.run(this.frame, newScope);
     this.path = pathOf(target);
-    this.skipped = Boolean(settings.skips && this.ask('skip', settings.skips, this.path));
+    this.skipped = typeof skip === 'function' ? Boolean(this.ask('skip', skip)) : skip.includes(this.path);
     if (!this.skipped) settings.observer?.started();
     ambient.openRequests++;
   }
 
-  abstract method(): string | undefined;
-  abstract requestHeader(name: string): unknown;
   abstract responseHeader(name: string): unknown;
   /** The status that went to the client, once the response has begun. */
   protected abstract status(): number | undefined;
@@ -97,7 +105,7 @@ export abstract class Exchange implements Messages {
 
   /** Whether an error says no more than that the client has left. */
   protected isAbort(error: unknown): boolean {
-    return ABORTS.has(read(error, 'code')) || ABORTS.has(read(error, 'name'));
+    return ABORTS.includes(read(error, 'code')) || ABORTS.includes(read(error, 'name'));
   }
 
   /** Writes the request's record, the first time that it is called. `at` is a time of `performance.now()`. */
@@ -112,34 +120,33 @@ export abstract class Exchange implements Messages {
   }
 
   private report(isCutShort: boolean, at: number): void {
-    const { settings, target, replaced } = this;
+    const { settings } = this;
     const { error } = this.mark;
     const status = this.status();
     // Closing the connection is the normal way to end an event stream.
     const aborted =
       isCutShort &&
-      !(status !== undefined && error === undefined && isEventStream(this.responseHeader('content-type')));
-    this.chosenRoute = settings.route && this.ask('route', settings.route, undefined);
+      !(status !== undefined && error === undefined && EVENT_STREAM.test(String(this.responseHeader('content-type'))));
+    const broken = this.broken || (aborted && error !== undefined);
+    const seconds = Math.round((at - this.started) * 1000) / 1e6;
+    this.chosenRoute = settings.route && this.ask('route', settings.route);
     const ownRoute = this.findRoute?.() ?? this.route;
     const route = this.chosenRoute ?? ownRoute;
     const secrets: PathSecrets | undefined = error === undefined ? undefined : new Map();
-    const summary: Summary = {
-      method: this.method(),
-      target,
-      path: this.loggedPath(ownRoute, secrets),
-      secrets,
-      route,
-      isRoutersOwn: route === ownRoute,
-      body: settings.body.length > 0 ? this.parsed?.body : undefined,
-      status,
-      seconds: Math.round((at - this.started) * 1000) / 1e6,
-      aborted,
-      error,
-      replaced,
-      broken: this.broken || (aborted && error !== undefined),
-    };
-    if (!this.skipped) settings.observer?.ended(summary);
-    writeAccessRecord(settings, settings.level && this.ask('level', settings.level, summary), summary, this);
+    const path = this.loggedPath(ownRoute, secrets);
+    const isRoutersOwn = route === ownRoute;
+    const ended = { method: this.head.method, route, isRoutersOwn, status, aborted, broken, seconds };
+    if (!this.skipped) settings.observer?.ended(ended);
+
+    const { severity: usual, body, event } = outcomeOf(ended, error);
+    const { level, chooseLevel } = settings;
+    const chosen = chooseLevel && this.ask('level', chooseLevel, { status, error, aborted, route, seconds });
+    const severity = chosen ?? (usual === INFO ? level : usual);
+    if (severity === SILENT) return;
+    const attributes = accessAttributes(settings, event, path, ended, this);
+    if (error !== undefined) Object.assign(attributes, thrownAttributes(error, secrets, this.replaced));
+    else if (usual === ERROR) attributes['error.type'] = String(status);
+    settings.logger.log(severity, body, attributes);
   }
 
   /** The path, without the segments that any of its routes names as secret. Those are added to `found`. */
@@ -148,7 +155,7 @@ export abstract class Exchange implements Messages {
     if (!secretSegments) return this.path;
     let path = secretSegments.hide(this.path, this.chosenRoute ?? ownRoute, found);
     if (this.chosenRoute && ownRoute) path = secretSegments.hide(path, ownRoute, found);
-    for (const other of this.findOthers?.() ?? []) path = secretSegments.hide(path, other, found);
+    if (this.findOthers) for (const other of this.findOthers()) path = secretSegments.hide(path, other, found);
     return found ? secretSegments.hideUndecoded(path, this.mark.error, found) : path;
   }
 
@@ -160,13 +167,13 @@ export abstract class Exchange implements Messages {
   }
 
   /** Calls one of the application's options, whose fault must not cost the request its answer or its record. */
-  private ask<More, Result>(
+  private ask<More extends unknown[], Result>(
     name: string,
-    option: (request: object, more: More) => Result,
-    more: More,
+    option: (request: object, ...more: More) => Result,
+    ...more: More
   ): Result | undefined {
     try {
-      return option(this.subject, more);
+      return option(this.subject, ...more);
     } catch (error) {
       this.logApart(`The ${name} option threw`, error);
       return undefined;

@@ -1,5 +1,5 @@
-// Express's `baseUrl` is the client's text, and before version 2.3 of its router Express does not keep the pattern that matched it. This file
-// recovers the pattern from the routers' layers, which are private. It only reads them.
+// Express's `baseUrl` is the client's text, and before version 2.3 of its router Express does not keep the pattern
+// that matched it. This file recovers the pattern from the routers' layers, which are private. It only reads them.
 import { percentDecoded } from '../internal/percent-decoding.js';
 import { attempt } from '../library/call.js';
 import { withoutLastSlash } from './target.js';
@@ -117,7 +117,8 @@ function matchesOf(layers: readonly Layer[], path: string): Match[] {
 
 /** A router or application that a request has entered. `url` is the `baseUrl` there. */
 export class Mount {
-  private pattern: string | undefined = undefined;
+  /** Searched for when it is first needed, unless Express has told it. */
+  pattern: string | undefined = undefined;
   private layers: readonly Layer[] = [];
 
   constructor(
@@ -126,11 +127,6 @@ export class Mount {
     private readonly app: Application | undefined,
     private readonly params: Params,
   ) {}
-
-  /** Takes the exact pattern, which saves the search for it. */
-  setPattern(pattern: unknown): void {
-    this.pattern = withoutLastSlash(pattern);
-  }
 
   /** The template that `url` stands for. */
   template(): string {

@@ -33,9 +33,9 @@ class RouteFollower {
   /** The innermost mount that the request is in. */
   private mount: Mount | undefined = undefined;
   /** What has just matched, and may yet be told its exact pattern. */
-  private latest: 'mount' | 'route' | undefined = undefined;
+  private latest: Mount | 'route' | undefined = undefined;
   /** The routes that passed the request on, and the mounts with parameters that it entered. */
-  private passed: (string | Mount)[] | undefined = undefined;
+  private readonly passed: (string | Mount)[] = [];
 
   constructor(
     private readonly request: Request,
@@ -48,7 +48,7 @@ class RouteFollower {
 
   /** Takes the pattern of the layer that Express is about to call. */
   refineWith(pattern: unknown): void {
-    if (pattern !== undefined && this.latest === 'mount') this.mount?.setPattern(pattern);
+    if (pattern !== undefined && this.latest instanceof Mount) this.latest.pattern = withoutLastSlash(pattern);
     if (pattern !== undefined && this.latest === 'route') this.setRoute(pattern);
     this.latest = undefined;
   }
@@ -60,7 +60,7 @@ class RouteFollower {
     if (baseUrl === (this.mount?.url ?? '')) return;
     this.mount = new Mount(this.mount, baseUrl, app, params);
     if (Object.keys(params).length > 0) this.remember(this.mount);
-    this.latest = 'mount';
+    this.latest = this.mount;
   }
 
   onRoute(): void {
@@ -72,9 +72,9 @@ class RouteFollower {
   }
 
   private remember(match: string | Mount): void {
-    const passed = [...(this.passed ?? []), match];
-    this.passed = passed;
-    this.exchange.findOthers = () => passed.map((each) => (typeof each === 'string' ? each : `${each.template()}/*`));
+    this.passed.push(match);
+    this.exchange.findOthers = () =>
+      this.passed.map((each) => (typeof each === 'string' ? each : `${each.template()}/*`));
   }
 
   private setRoute(pattern: unknown): void {
@@ -106,11 +106,6 @@ function onLayerStart(event: unknown): void {
   else follower.refineWith(route);
 }
 
-function onLayerError(event: unknown): void {
-  const { req, error } = event as LayerEvent;
-  exchangeOf(req)?.fail(error);
-}
-
 let listening = false;
 
 /** From now on, takes from Express the exact patterns of its mounts and the errors that are passed to `next`. */
@@ -119,5 +114,5 @@ export function listenToExpress(): void {
   listening = true;
   const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
   subscribe(`${CHANNEL}:start`, onLayerStart);
-  subscribe(`${CHANNEL}:error`, onLayerError);
+  subscribe(`${CHANNEL}:error`, (event) => exchangeOf((event as LayerEvent).req)?.fail((event as LayerEvent).error));
 }

@@ -1,10 +1,5 @@
-import {
-  ATTR_HTTP_REQUEST_METHOD,
-  ATTR_HTTP_RESPONSE_STATUS_CODE,
-  ATTR_URL_PATH,
-} from '@opentelemetry/semantic-conventions';
 import { type Fields, PinoShape } from '../adapters/pino-logger.js';
-import type { PinoMethod } from '../adapters/pino-types.js';
+import type { PinoMethods } from '../adapters/pino-types.js';
 import { read } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
@@ -14,16 +9,9 @@ import { type SecretSegments, secretSegmentsOf } from './secret-segments.js';
 import { pathOf } from './target.js';
 
 /** A logger in pino's shape, as Fastify's `loggerInstance` option wants it. */
-export interface FastifyLogger {
+export interface FastifyLogger extends PinoMethods {
   /** It can hold back more than the level policy does, never less. */
   level: string;
-  trace: PinoMethod;
-  debug: PinoMethod;
-  info: PinoMethod;
-  warn: PinoMethod;
-  error: PinoMethod;
-  fatal: PinoMethod;
-  silent: PinoMethod;
   child(bindings: object, options?: { readonly level?: string | undefined }): FastifyLogger;
 }
 
@@ -38,7 +26,7 @@ const ENDINGS = new Set<unknown>([
 ]);
 
 /** `pinoLogger`, with Fastify's fields under our names, and without the lines that a request's record replaces. */
-class FastifyShape extends PinoShape implements FastifyLogger {
+class FastifyShape extends PinoShape {
   secretSegments: SecretSegments | undefined = undefined;
   private exchange: Exchange | undefined = undefined;
 
@@ -67,12 +55,12 @@ class FastifyShape extends PinoShape implements FastifyLogger {
     const status = key === 'res' && read(value, 'statusCode');
     if (typeof url === 'string') {
       const path = pathOf(url);
-      fields[ATTR_HTTP_REQUEST_METHOD] = read(value, 'method');
-      fields[ATTR_URL_PATH] = this.secretSegments?.hide(path, read(read(value, 'routeOptions'), 'url')) ?? path;
+      fields['http.request.method'] = read(value, 'method');
+      fields['url.path'] = this.secretSegments?.hide(path, read(read(value, 'routeOptions'), 'url')) ?? path;
     } else if (typeof status === 'number') {
       const request = read(value, 'request');
       if (request) this.addField(fields, 'req', request);
-      fields[ATTR_HTTP_RESPONSE_STATUS_CODE] = status;
+      fields['http.response.status_code'] = status;
     } else if (key === 'req' || key === 'res' || key === 'err') fields[key] = value;
     else super.addField(fields, key === 'reqId' ? 'request.id' : key, value);
   }
@@ -105,10 +93,7 @@ class FastifyShape extends PinoShape implements FastifyLogger {
  */
 export function fastifyLogger(logger: Logger): FastifyLogger {
   checkLogger('fastifyLogger', logger);
-  return Object.assign(new FastifyShape(logger), { secretSegments: secretSegmentsOf(logger) });
-}
-
-/** A request's `log`, tied to its exchange if it is ours, from either build. Any other comes back as it is. */
-export function loggerForExchange(log: object, exchange: Exchange): object {
-  return (log as Partial<FastifyShape>).forExchange?.(exchange) ?? log;
+  return Object.assign(new FastifyShape(logger) as FastifyShape & FastifyLogger, {
+    secretSegments: secretSegmentsOf(logger),
+  });
 }

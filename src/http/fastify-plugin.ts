@@ -1,13 +1,13 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Logger } from '../library/logger.js';
-import { exchangeOf } from './exchange.js';
-import { loggerForExchange } from './fastify-logger.js';
+import { type Exchange, exchangeOf } from './exchange.js';
 import { nodeExchange } from './node-exchange.js';
 import { OPTIONS, type RequestLoggingOptions, type RequestLoggingSettings, settingsOf } from './options.js';
 
 interface Request {
   id: string;
-  log: object;
+  /** Has this method if it is a `fastifyLogger`, of either build. */
+  log: { forExchange?(exchange: Exchange): object };
   readonly raw: IncomingMessage;
   readonly body?: unknown;
   readonly routeOptions: { readonly url?: string };
@@ -64,7 +64,7 @@ export function fastifyRequestLogging(logger: Logger, options?: RequestLoggingOp
       exchange.route = request.routeOptions.url;
       exchange.parsed = request;
       request.id = exchange.id;
-      request.log = loggerForExchange(request.log, exchange);
+      request.log = request.log.forExchange?.(exchange) ?? request.log;
       reply.log = request.log;
       exchange.within(done);
     });

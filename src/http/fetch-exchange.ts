@@ -1,10 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import { EXCHANGE } from '../internal/globals.js';
+import { read } from '../internal/safe-read.js';
 import { clearTimeout, setTimeout } from '../internal/timers.js';
 import { attempt } from '../library/call.js';
-import { Exchange, exchangeOf } from './exchange.js';
-import { hasStreamedBody, withBody, withHeader } from './fetch-response.js';
-import { ID_HEADER } from './headers.js';
+import { Exchange, exchangeOf, ID_HEADER } from './exchange.js';
+import { hasStreamedBody, isResponse, withBody, withHeader } from './fetch-response.js';
 import type { RequestLoggingSettings } from './options.js';
 
 /** A server begins to read a body at once. If nothing has read it after this long, the response was discarded. */
@@ -13,33 +13,34 @@ const UNREAD_MILLISECONDS = 250;
 /** Ends the request of a body whose reader was dropped halfway, without cancelling it. */
 const abandoned = /* @__PURE__ */ new FinalizationRegistry<() => void>((abort) => abort());
 
+/** The `digest` of what Next.js's `redirect()` and `notFound()` throw, which ends in the status. */
+const NEXT_ANSWER = /^NEXT_(?:REDIRECT|HTTP_ERROR_FALLBACK);(?:.*;)?(\d{3});?$/s;
+
+/** The status, if what was thrown is a framework's way to answer, and not an error. */
+function statusThrown(thrown: unknown): number | undefined {
+  if (isResponse(thrown)) return thrown.status;
+  const digest = read(thrown, 'digest');
+  return (typeof digest === 'string' && Number(NEXT_ANSWER.exec(digest)?.[1])) || undefined;
+}
+
 /** An exchange of the Fetch API, which gives no access to the connection. */
 export class FetchExchange extends Exchange {
-  private readonly requestMethod: string;
-  /** Copied at the start: Deno and Bun let go of a request's headers when it is upgraded. */
-  private readonly requestHeaders: ReadonlyMap<string, unknown>;
   private readonly signal: AbortSignal;
   private readonly abort = (): void => this.end(true);
-  private answer: { readonly status: number; readonly headers?: Headers } | undefined = undefined;
+  private answer: { readonly status: number | undefined; readonly headers?: Headers } | undefined = undefined;
   private isCancelled = false;
 
   constructor(settings: RequestLoggingSettings, request: Request) {
-    const { headers, signal } = request;
-    super(settings, request, request.url, headers.get(ID_HEADER), headers.get('traceparent'));
-    this.requestMethod = request.method;
-    this.requestHeaders = new Map(settings.headers.map((name) => [name, attempt(() => headers.get(name))]));
+    const { method, headers, signal } = request;
+    // Deno and Bun let go of a request's headers when it is upgraded.
+    const copied: Record<string, unknown> = {};
+    for (const name of [ID_HEADER, 'traceparent', ...settings.headers]) copied[name] = attempt(() => headers.get(name));
+    super(settings, request, { method, headers: copied }, request.url);
+    attach(settings, request, this);
     this.signal = signal;
     if (signal.aborted) queueMicrotask(this.abort);
     // Deno aborts the signal of a request that is upgraded.
     else if (!headers.has('upgrade')) signal.addEventListener('abort', this.abort);
-  }
-
-  method(): string {
-    return this.requestMethod;
-  }
-
-  requestHeader(name: string): unknown {
-    return this.requestHeaders.get(name);
   }
 
   responseHeader(name: string): unknown {
@@ -47,20 +48,27 @@ export class FetchExchange extends Exchange {
     return name === 'set-cookie' && headers?.has(name) ? headers.getSetCookie() : attempt(() => headers?.get(name));
   }
 
-  /** Ends a request whose handler gave no `Response`, with the status that the server then sends, if that is known. */
-  endWith(status: number | undefined): void {
-    this.answer = status === undefined ? undefined : { status };
+  /**
+   * Runs a handler in the request's context, and gives what to send, or rethrows. The request ends when the body has
+   * been sent. `statusOfNone` is what the server sends if the handler gives no `Response`, if that is known.
+   */
+  async handle<Result>(handler: () => Result, statusOfNone?: number): Promise<Awaited<Result>> {
+    let result: Awaited<Result>;
+    try {
+      result = await this.within(handler);
+    } catch (thrown) {
+      const status = statusThrown(thrown);
+      if (status === undefined) this.fail(thrown ?? String(thrown));
+      this.answer = { status: status ?? 500 };
+      this.end(false);
+      throw thrown;
+    }
+    const response = isResponse(result) ? withHeader(result, ID_HEADER, this.id) : undefined;
+    const isStreamed = response && !this.ended && this.head.method !== 'HEAD' && (await hasStreamedBody(response));
+    this.answer = { status: response?.status ?? statusOfNone, headers: response?.headers };
+    if (isStreamed) return withBody(response, this.follow(response)) as Awaited<Result>;
     this.end(false);
-  }
-
-  /** Gives what to send for the handler's response, and ends the request when its body has been sent. */
-  async respond(given: Response): Promise<Response> {
-    const response = withHeader(given, ID_HEADER, this.id);
-    const isStreamed = !this.ended && this.requestMethod !== 'HEAD' && (await hasStreamedBody(response));
-    this.answer = { status: response.status, headers: response.headers };
-    if (isStreamed) return withBody(response, this.follow(response));
-    this.end(false);
-    return response;
+    return (response as Awaited<Result>) ?? result;
   }
 
   protected status(): number | undefined {

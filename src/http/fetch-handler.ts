@@ -1,34 +1,6 @@
-import { read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
-import { attach, FetchExchange, outerExchangeOf } from './fetch-exchange.js';
-import { isResponse } from './fetch-response.js';
+import { FetchExchange, outerExchangeOf } from './fetch-exchange.js';
 import { type RequestLoggingOptions, settingsOf } from './options.js';
-
-/** The `digest` of what Next.js's `redirect()` and `notFound()` throw, which ends in the status. */
-const NEXT_ANSWER = /^NEXT_(?:REDIRECT|HTTP_ERROR_FALLBACK);(?:.*;)?(\d{3});?$/s;
-
-/** The status, if what was thrown is a framework's way to answer, and not an error. */
-function statusThrown(thrown: unknown): number | undefined {
-  if (isResponse(thrown)) return thrown.status;
-  const digest = read(thrown, 'digest');
-  return (typeof digest === 'string' && Number(NEXT_ANSWER.exec(digest)?.[1])) || undefined;
-}
-
-/** Runs a handler in its request's context, and gives what to send. Rethrows what it throws. */
-export async function handleFetch<Result>(exchange: FetchExchange, handler: () => Result): Promise<Awaited<Result>> {
-  let result: Awaited<Result>;
-  try {
-    result = await exchange.within(handler);
-  } catch (thrown) {
-    const status = statusThrown(thrown);
-    if (status === undefined) exchange.fail(thrown ?? String(thrown));
-    exchange.endWith(status ?? 500);
-    throw thrown;
-  }
-  if (isResponse(result)) return (await exchange.respond(result)) as Awaited<Result>;
-  exchange.endWith(undefined);
-  return result;
-}
 
 /**
  * `requestLogging` for a handler that takes a `Request` and gives a `Response`, as in Next.js, Bun and Deno. The result
@@ -51,9 +23,6 @@ export function fetchRequestLogging<Given extends Request, Rest extends unknown[
       throw new TypeError('fetchRequestLogging was called without a Request; for node:http, use requestLogging');
     }
     const run = (): Result => handler.call(this, request, ...rest);
-    if (outerExchangeOf(request)) return await run();
-    const exchange = new FetchExchange(settings, request);
-    attach(settings, request, exchange);
-    return await handleFetch(exchange, run);
+    return await (outerExchangeOf(request) ? run() : new FetchExchange(settings, request).handle(run));
   };
 }

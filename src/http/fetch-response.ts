@@ -20,15 +20,6 @@ export const isResponse = (value: unknown): value is Response =>
 /** An upgrade and a network error have statuses that no copy can have, and servers know them by their identity. */
 const canBeCopied = (response: Response): boolean => response.status >= 200;
 
-function isByteStream(body: ReadableStream): boolean {
-  try {
-    body.getReader({ mode: 'byob' }).releaseLock();
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 /** Whether the body is one piece that is there already. It reads a clone, and so leaves the response as it is. */
 async function isWhole(response: Response): Promise<boolean> {
   const clone = response.clone();
@@ -52,7 +43,9 @@ export async function hasStreamedBody(response: Response): Promise<boolean> {
       const { body } = response;
       if (body === null || body.locked) return false;
       // Node makes a byte stream of a string or a buffer, so any other stream is the application's.
-      if (!isByteStream(body)) return true;
+      const byteReader = attempt(() => body.getReader({ mode: 'byob' }));
+      if (!byteReader) return true;
+      byteReader.releaseLock();
     }
     return !(await isWhole(response));
   } catch {

@@ -4,7 +4,6 @@ import type { Logger } from '../library/logger.js';
 import { assignmentWatcher } from './assignments.js';
 import { type Exchange, runNext } from './exchange.js';
 import { attach, FetchExchange, outerExchangeOf } from './fetch-exchange.js';
-import { handleFetch } from './fetch-handler.js';
 import { nodeExchange } from './node-exchange.js';
 import { type RequestLoggingOptions, type RequestLoggingSettings, settingsOf } from './options.js';
 
@@ -35,13 +34,13 @@ const takesNext = (handler: Route['handler']): boolean =>
   handler.__COMPOSED_HANDLER ? takesNext(handler.__COMPOSED_HANDLER) : handler.length > 1;
 
 /** The route that answered, or that would have if a middleware had not. Layers added with `use` are not routes. */
-function routeOf({ req }: Context): string | undefined {
+function routeOf(req: Context['req']): string | undefined {
   const routes = req.matchedRoutes.slice(req.routeIndex);
   return routes.find(({ method, handler }) => method !== 'ALL' || !takesNext(handler))?.path;
 }
 
 /** All that matched, up to the first route for this very method and path that had or would have had its turn. */
-function matchesOf({ req: { matchedRoutes, routeIndex } }: Context): string[] {
+function matchesOf({ matchedRoutes, routeIndex }: Context['req']): string[] {
   const last = matchedRoutes.findIndex(
     ({ method, path }, index) => index >= routeIndex && method !== 'ALL' && !path.endsWith('*'),
   );
@@ -51,11 +50,14 @@ function matchesOf({ req: { matchedRoutes, routeIndex } }: Context): string[] {
 /** Hono catches an error, sets `error`, and calls the error handler, which may print it: the exchange must know first. */
 const watchError = assignmentWatcher<Context>('error', (context) => context[EXCHANGE]?.fail(context.error));
 
-function follow(context: Context, exchange: Exchange): void {
-  exchange.findRoute = () => routeOf(context);
-  exchange.findOthers = () => matchesOf(context);
+function follow<Kind extends Exchange>(context: Context, exchange: Kind): Kind {
+  // The exchange must not keep the context, whose response has to be collected if its reader drops it.
+  const { req } = context;
+  exchange.findRoute = () => routeOf(req);
+  exchange.findOthers = () => matchesOf(req);
   context[EXCHANGE] = exchange;
   watchError(context);
+  return exchange;
 }
 
 /** The exchange of an outer `fetchRequestLogging`, or else one on Node's own response, which knows what was sent. */
@@ -65,34 +67,6 @@ function watchedExchangeOf(settings: RequestLoggingSettings, { req, env }: Conte
   const exchange = nodeExchange(settings, env.incoming, env.outgoing, req.raw);
   attach(settings, req.raw, exchange);
   return exchange;
-}
-
-/** Made here, a function keeps nothing alive but its result. */
-const constant = (paths: readonly string[]) => (): readonly string[] => paths;
-
-async function handleAlone(
-  settings: RequestLoggingSettings,
-  context: Context,
-  next: () => Promise<void>,
-): Promise<void> {
-  const exchange = new FetchExchange(settings, context.req.raw);
-  attach(settings, context.req.raw, exchange);
-  follow(context, exchange);
-  const response = await handleFetch(exchange, async () => {
-    await next().finally(() => {
-      // The context refers to the response, which must be free to be collected if its reader drops it.
-      exchange.route = routeOf(context);
-      exchange.findRoute = undefined;
-      exchange.findOthers = constant(matchesOf(context));
-    });
-    if (context.finalized) return context.res;
-    // Hono sends a 500 when no handler has given a response.
-    return void exchange.endWith(500);
-  });
-  if (response === undefined || response === context.res) return;
-  // Hono would otherwise copy the new response, to merge the old one's headers into it.
-  context.res = undefined;
-  context.res = response;
 }
 
 /**
@@ -106,9 +80,14 @@ export function honoRequestLogging(logger: Logger, options?: RequestLoggingOptio
   return async (given, next) => {
     const context = given as Context;
     if (context?.req?.raw === undefined) throw new TypeError("honoRequestLogging is for Hono's app.use");
-    const exchange = watchedExchangeOf(settings, context);
-    if (exchange === undefined) return handleAlone(settings, context, next);
-    follow(context, exchange);
-    await runNext(exchange, next);
+    const watched = watchedExchangeOf(settings, context);
+    if (watched) return await runNext(follow(context, watched), next);
+    const exchange = follow(context, new FetchExchange(settings, context.req.raw));
+    // Hono sends a 500 when no handler has given a response.
+    const response = await exchange.handle(() => next().then(() => (context.finalized ? context.res : undefined)), 500);
+    if (response === undefined || response === context.res) return;
+    // Hono would otherwise copy the new response, to merge the old one's headers into it.
+    context.res = undefined;
+    context.res = response;
   };
 }

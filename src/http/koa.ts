@@ -2,8 +2,7 @@ import { type EventEmitter, errorMonitor } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from '../library/logger.js';
 import { assignmentWatcher } from './assignments.js';
-import { type Exchange, exchangeOf, runNext } from './exchange.js';
-import { ID_HEADER } from './headers.js';
+import { type Exchange, exchangeOf, ID_HEADER, runNext } from './exchange.js';
 import { nodeExchange } from './node-exchange.js';
 import { type RequestLoggingOptions, settingsOf } from './options.js';
 import { withoutLastSlash } from './target.js';
@@ -24,14 +23,8 @@ interface Layer {
   readonly methods: readonly string[];
 }
 
-const MOUNTS: unique symbol = Symbol('mounts');
-
-interface Mounts {
-  /** The joined prefixes of each mount that was entered, by the value of `path` inside it. */
-  readonly prefixes: Map<string, string>;
-  /** The prefixes of the route that matched last. */
-  ofRoute: string | undefined;
-}
+const PREFIXES: unique symbol = Symbol('prefixes');
+const ROUTE_PREFIX: unique symbol = Symbol('routePrefix');
 
 interface Context extends KoaContext {
   readonly app: EventEmitter;
@@ -43,37 +36,39 @@ interface Context extends KoaContext {
   readonly _matchedRoute?: unknown;
   /** From koa-mount: the prefix that it is about to take off `path`. It is not reset when the mount is left. */
   readonly mountPath?: string;
-  [MOUNTS]?: Mounts;
+  /** The joined prefixes of each mount that was entered, by the value of `path` inside it. */
+  [PREFIXES]?: Map<string, string>;
+  /** Those of the route that matched last. */
+  [ROUTE_PREFIX]?: string | undefined;
 }
 
 /** What Koa's `use` takes. */
 export type KoaRequestLogging = (context: KoaContext, next: () => Promise<unknown>) => Promise<void>;
 
 /** The route that answered, or that would have if a router's middleware had not. */
-function routeOf({ matched = [], _matchedRoute: last, method, [MOUNTS]: mounts }: Context): string | undefined {
+function routeOf({ matched = [], _matchedRoute: last, method, [ROUTE_PREFIX]: prefix }: Context): string | undefined {
   if (last === undefined) return undefined;
   const routes = matched.filter(({ methods }) => methods.includes(method));
   const route = String(routes.some(({ path }) => path === last) ? last : (routes[0]?.path ?? last));
-  return mounts?.ofRoute ? mounts.ofRoute + (route === '/' ? '' : route) : route;
+  return prefix ? prefix + (route === '/' ? '' : route) : route;
 }
 
 /** The routes and middleware that matched ahead of the one that ran last. */
-function passedBy({ matched = [], _matchedRoute: last, method, [MOUNTS]: mounts }: Context): string[] {
+function passedBy({ matched = [], _matchedRoute: last, method, [ROUTE_PREFIX]: prefix = '' }: Context): string[] {
   const layers = matched.filter(({ methods }) => methods.length === 0 || methods.includes(method));
   const end = layers.findLastIndex(({ path }) => path === last);
-  return layers.slice(0, Math.max(end, 0)).map(({ path }) => `${mounts?.ofRoute ?? ''}${path}/*`);
+  return layers.slice(0, Math.max(end, 0)).map(({ path }) => `${prefix}${path}/*`);
 }
 
-const watchRoute = assignmentWatcher<Context>('_matchedRoute', ({ path, [MOUNTS]: mounts }) => {
-  if (mounts) mounts.ofRoute = mounts.prefixes.get(path);
+const watchRoute = assignmentWatcher<Context>('_matchedRoute', (context) => {
+  context[ROUTE_PREFIX] = context[PREFIXES]?.get(context.path);
 });
 
 /** `rest` is the path inside the mount. */
 function enterMount(context: Context, rest: string): void {
-  if (!context[MOUNTS]) watchRoute(context);
-  context[MOUNTS] ??= { prefixes: new Map(), ofRoute: undefined };
-  const { prefixes } = context[MOUNTS];
-  prefixes.set(rest, (prefixes.get(context.path) ?? '') + withoutLastSlash(context.mountPath));
+  if (!context[PREFIXES]) watchRoute(context);
+  context[PREFIXES] ??= new Map();
+  context[PREFIXES].set(rest, (context[PREFIXES].get(context.path) ?? '') + withoutLastSlash(context.mountPath));
 }
 
 const watchMountPath = assignmentWatcher<Context>('mountPath', (context) =>
@@ -117,7 +112,8 @@ export function koaRequestLogging(logger: Logger, options?: RequestLoggingOption
     if (!monitored.has(context.app)) monitored.add(context.app.on(errorMonitor, onError));
     const exchange = nodeExchange(settings, context.req, context.res, context);
     // The middleware may itself be inside a mount.
-    if (!context[MOUNTS] && context.mountPath && context.url !== context.originalUrl) enterMount(context, context.path);
+    if (!context[PREFIXES] && context.mountPath && context.url !== context.originalUrl)
+      enterMount(context, context.path);
     watchMountPath(context);
     exchange.parsed = context.request;
     exchange.findRoute = () => routeOf(context);

@@ -3,9 +3,8 @@ import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { isThenable } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
 import { ambient } from '../record/ambient.js';
-import { type Exchange, exchangeOf } from './exchange.js';
+import { type Exchange, exchangeOf, ID_HEADER } from './exchange.js';
 import { followExpress, listenToExpress } from './express.js';
-import { ID_HEADER } from './headers.js';
 import { nodeExchange } from './node-exchange.js';
 import { type RequestLoggingOptions, settingsOf } from './options.js';
 

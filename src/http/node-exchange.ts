@@ -6,7 +6,6 @@ import { EXCHANGE } from '../internal/globals.js';
 import { sentHeadOf } from '../internal/node-internals.js';
 import { setImmediate } from '../internal/timers.js';
 import { Exchange, exchangeOf } from './exchange.js';
-import { ID_HEADER } from './headers.js';
 import type { RequestLoggingSettings } from './options.js';
 import { sentHeader, setIdHeader } from './response-head.js';
 
@@ -39,10 +38,8 @@ class NodeExchange extends Exchange {
     private readonly response: ServerResponse,
     subject: object,
   ) {
-    const { headers } = request;
     // Express and koa-mount take a mount's prefix off `url`.
-    const target = (subject as Request).originalUrl ?? request.url ?? '/';
-    super(settings, subject, target, headers[ID_HEADER], headers.traceparent);
+    super(settings, subject, request, (subject as Request).originalUrl ?? request.url ?? '/');
     this.parsed = request;
     request[EXCHANGE] = this;
     if (!response.headersSent) setIdHeader(response, this.id);
@@ -50,17 +47,9 @@ class NodeExchange extends Exchange {
     this.watch(response);
     // An earlier middleware may have taken so long that the client has left.
     if (this.hasClientLeft()) {
-      this.noteAbort();
+      this.isUnanswered = !response.headersSent;
       process.nextTick(() => this.cutShort());
     } else if (response.socket === null) watchWaiting(request.socket, response, () => this.cutShort());
-  }
-
-  method(): string | undefined {
-    return this.request.method;
-  }
-
-  requestHeader(name: string): unknown {
-    return this.request.headers[name];
   }
 
   responseHeader(name: string): unknown {
@@ -89,9 +78,7 @@ class NodeExchange extends Exchange {
     const { emit } = stream;
     stream.emit = (event, ...values) => {
       if (stream === this.request) {
-        if (event === 'aborted') this.noteAbort();
-        // Node 20 does not close a reset HTTP/2 stream that has a write pending, until its session ends.
-        if (event === 'aborted' && this.request.httpVersionMajor === 2) setImmediate(() => this.cutShort());
+        if (event === 'aborted') this.onAborted();
       } else if (event === 'finish' && this.wasSent()) this.end(false);
       else if (event === 'finish' || event === 'close') this.cutShort();
       return stream.listenerCount(event) === 0
@@ -111,8 +98,10 @@ class NodeExchange extends Exchange {
     return response.writableEnded && isIntact;
   }
 
-  private noteAbort(): void {
+  private onAborted(): void {
     this.isUnanswered ||= this.hasClientLeft() && !this.response.headersSent;
+    // Node 20 does not close a reset HTTP/2 stream that has a write pending, until its session ends.
+    if (this.request.httpVersionMajor === 2) setImmediate(() => this.cutShort());
   }
 
   private cutShort(): void {

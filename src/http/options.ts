@@ -6,7 +6,6 @@ import { INFO, SEVERITY_RANGES, type SeverityName, severityNumberOf } from '../l
 import { checkLogger } from '../logging/logger-check.js';
 import { type RequestMetrics, type RequestObserver, requestObserverOf } from '../metrics/request-observer.js';
 import { SILENT } from '../record/severity-mapper.js';
-import { outcomeOf, type Summary } from './outcome.js';
 import { type SecretSegments, secretSegmentsOf } from './secret-segments.js';
 
 /** Declared as a method, so that a function of a framework's own, narrower request type fits. */
@@ -51,9 +50,11 @@ export interface RequestLoggingOptions<Given = IncomingMessage> {
 /** The options, checked and ready for use on each request. */
 export interface RequestLoggingSettings {
   readonly logger: Logger;
-  readonly skips: ((request: object, path: string) => boolean) | undefined;
+  readonly skip: readonly string[] | ((request: object) => boolean);
   readonly route: ((request: object) => string | undefined) | undefined;
-  readonly level: ((request: object, summary: Summary) => number | undefined) | undefined;
+  /** The severity in place of INFO. */
+  readonly level: number;
+  readonly chooseLevel: ((request: object, outcome: RequestOutcome) => number | undefined) | undefined;
   readonly knownMethods: ReadonlySet<unknown>;
   readonly headers: readonly string[];
   readonly responseHeaders: readonly string[];
@@ -77,29 +78,10 @@ function namesIn(option: string, given: unknown = []): string[] {
   throw new TypeError(`${option} must be an array of strings`);
 }
 
-function skipTest(option: string, skip: RequestLoggingOptions<object>['skip']): RequestLoggingSettings['skips'] {
-  if (skip === undefined) return undefined;
-  if (typeof skip === 'function') return (request) => skip(request);
-  const paths = new Set(namesIn(`${option}, unless it is a function,`, skip));
-  return (_request, path) => paths.has(path);
-}
-
-function severityFrom(option: string, level: unknown): number {
+function severityFrom(name: string, level: unknown): number | undefined {
   const severity = level === 'silent' ? SILENT : severityNumberOf(level);
-  if (severity !== undefined) return severity;
-  throw new TypeError(`${option} "${String(level)}" is unknown; use ${SEVERITY_RANGES.join(', ')} or silent`);
-}
-
-function levelChoice(option: string, level: RequestLoggingOptions<object>['level']): RequestLoggingSettings['level'] {
-  if (level === undefined) return undefined;
-  if (typeof level !== 'function') {
-    const severity = severityFrom(option, level);
-    return (_request, summary) => (outcomeOf(summary).severity === INFO ? severity : undefined);
-  }
-  return (request, { status, error, aborted, route, seconds }) => {
-    const chosen = level(request, { status, error, aborted, route, seconds });
-    return chosen === undefined ? undefined : severityFrom(option, chosen);
-  };
+  if (severity !== undefined || level === undefined) return severity;
+  throw new TypeError(`${name} level "${String(level)}" is unknown; use ${SEVERITY_RANGES.join(', ')} or silent`);
 }
 
 /** Throws on a wrong option. `name` is the function that was given them. */
@@ -117,12 +99,14 @@ export function settingsOf(
   }
   const headerNames = (option: 'headers' | 'responseHeaders'): string[] =>
     namesIn(`${name} ${option}`, options[option]).map((header) => header.toLowerCase());
-  const { route } = options;
+  const { skip, route, level } = options;
   return {
     logger,
-    skips: skipTest(`${name} skip`, options.skip),
-    route: route && ((request) => route(request)),
-    level: levelChoice(`${name} level`, options.level),
+    skip: typeof skip === 'function' ? skip : namesIn(`${name} skip, unless it is a function,`, skip),
+    route,
+    level: typeof level === 'function' ? INFO : (severityFrom(name, level) ?? INFO),
+    chooseLevel:
+      typeof level === 'function' ? (request, ended) => severityFrom(name, level(request, ended)) : undefined,
     knownMethods: knownMethods(),
     headers: headerNames('headers'),
     responseHeaders: headerNames('responseHeaders'),

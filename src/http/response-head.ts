@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { headerStoreKey, sentHeadOf } from '../internal/node-internals.js';
-import { ID_HEADER } from './headers.js';
+import { ID_HEADER } from './exchange.js';
 
 const isIdHeader = (name: unknown): boolean => String(name).toLowerCase() === ID_HEADER;
 

@@ -1,4 +1,3 @@
-import { ATTR_URL_PATH } from '@opentelemetry/semantic-conventions';
 import { percentDecoded } from '../internal/percent-decoding.js';
 import { read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
@@ -122,5 +121,5 @@ export class SecretSegments {
 /** Nothing for a logger of another make, which has no rules, or if `redact.allow` exempts the path. */
 export function secretSegmentsOf(logger: Logger): SecretSegments | undefined {
   const redactor = redactorOf(logger.scope('') ?? logger);
-  return redactor && redactor.key(ATTR_URL_PATH, []) !== 'allow' ? new SecretSegments(redactor) : undefined;
+  return redactor && redactor.key('url.path', []) !== 'allow' ? new SecretSegments(redactor) : undefined;
 }
