@@ -53,10 +53,11 @@ export class RegisteredMetric {
     this[METRIC_FAMILY] = { shape: shapeOf(definition), tables: new Map(), refreshers: new Map() };
   }
 
-  /** Records into a histogram or a summary. Labels that are not a series' own object are checked first. */
+  /** Labels that are not a series' own object are checked first. On a gauge, this is how a timer sets its time. */
   observe(labels: LabelTexts, value: number): void {
     const observations = this.observations.get(labels);
     if (observations) observations.observe(value);
+    else if (this.type === 'gauge') this.set(labels, value);
     else if (this.isSeries(labels)) this.zero(labels).observe(value);
     else this.record('observe', labels, value);
   }
@@ -92,7 +93,6 @@ export class RegisteredMetric {
     const { tables } = this[METRIC_FAMILY];
     const identity = { service: read(labels, 'service'), environment: read(labels, 'environment') };
     const table = tables.get(attempt(() => JSON.stringify(identity)) ?? '') ?? tables.values().next().value;
-    // Any type has a timer, since its caller will call the result.
     const callsOf = method === 'startTimer' ? distributionOf : RECORDERS[this.type];
     const calls: object = callsOf({ metric: this, table: table as SeriesTable });
     return (calls as Record<string, Method>)[method]?.(labels, value);

@@ -144,3 +144,11 @@ it("a metric that is taken from the registry records as prom-client's does, by t
     { site: '[REDACTED]', value: 1 },
   ]);
 });
+
+it("the timer of a gauge that is taken from the registry sets it, as prom-client's does", async () => {
+  const registry = new Registry();
+  const { metrics, samples } = setUp({ registry });
+  metrics.gauge({ name: 'last_run_seconds', help: 'X.', labels: ['site'] });
+  const value = registry.getSingleMetric('last_run_seconds').startTimer({ site: 'a' })();
+  expect(await samples('last_run_seconds')).toEqual([{ site: 'a', value }]);
+});
