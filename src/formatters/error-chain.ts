@@ -1,19 +1,16 @@
 import type { LogValue, LogValues } from '../record/record.js';
 import { valueText } from './value-text.js';
 
-/** A record's error as people read it, and the keys of the attributes that the text stands for. */
-export interface ErrorChain {
-  readonly text: string;
-  readonly keys: readonly string[];
-}
-
 const TYPE = 'exception.type';
 const MESSAGE = 'exception.message';
 const STACK = 'exception.stacktrace';
 const CAUSES = 'exception.causes';
 
-/** The error in these attributes, if any: its stack, and a line for each link of the chain that the stack omits. */
-export function errorChainOf(attributes: LogValues): ErrorChain | undefined {
+/**
+ * The error in these attributes, if any: its stack, and a line for each link of the chain that the stack omits.
+ * `keys` are those of the attributes that the text stands for.
+ */
+export function errorChainOf(attributes: LogValues): { text: string; keys: readonly string[] } | undefined {
   const { [TYPE]: type, [MESSAGE]: message, [STACK]: stacktrace, [CAUSES]: causes } = attributes;
   if (type === undefined && message === undefined && stacktrace === undefined) return undefined;
 

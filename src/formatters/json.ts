@@ -13,7 +13,7 @@ export function jsonFormatter(): Formatter {
   return formatJson;
 }
 
-/** Whether this formatter gives the very line that a record is born as, so that a sink can skip calling it. */
+/** Whether this formatter gives the line that the encoder has already made, so that a sink can skip calling it. */
 export function isJsonFormatter(formatter: Formatter): boolean {
   return JSON_FORMATTER in formatter;
 }

@@ -19,12 +19,9 @@ const PALETTE: Readonly<Record<Element, string>> = {
 };
 const RESET = '\x1b[0m';
 
-const inColor: Paint = (element, text) => PALETTE[element] + text + RESET;
-const plain: Paint = (_element, text) => text;
-
 /** Paints with the convention's palette, or not at all. */
 export function painter(color: boolean): Paint {
-  return color ? inColor : plain;
+  return color ? (element, text) => PALETTE[element] + text + RESET : (_element, text) => text;
 }
 
 /** Whether to colour a stream's text. As in Node itself, `FORCE_COLOR` wins over the rest. */

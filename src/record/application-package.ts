@@ -1,4 +1,6 @@
-const { readFileSync, realpathSync } = process.getBuiltinModule('node:fs');
+import { attempt } from '../library/call.js';
+
+const { existsSync, readFileSync, realpathSync } = process.getBuiltinModule('node:fs');
 const { dirname, join, sep } = process.getBuiltinModule('node:path');
 
 /** The scripts that PM2 starts in place of the application's. */
@@ -11,15 +13,11 @@ export interface Manifest {
   readonly usesBarograph: boolean;
 }
 
-/** The packages that can name the running program. */
-export interface ProgramPackages {
-  readonly application: Manifest | undefined;
-  /** The package in node_modules that the entry script belongs to, such as a test runner or a framework's command. */
-  readonly tool?: Manifest | undefined;
-}
-
-/** The application is the nearest named package above the entry script, or for a tool, above the working directory. */
-export function programPackages(): ProgramPackages {
+/**
+ * The packages that can name the running program. The application is the nearest named package above the entry script.
+ * If that script is a `tool` in node_modules, such as a test runner, it is the nearest above the working directory.
+ */
+export function programPackages(): { application: Manifest | undefined; tool?: Manifest | undefined } {
   const entry = entryScript();
   if (entry === undefined) return { application: workingPackage() };
   const own = nearestPackage(entry);
@@ -36,22 +34,12 @@ function entryScript(): string | undefined {
   // Child processes inherit PM2's variable, so it counts only in the container.
   const script = (PM2_CONTAINER.test(started) && process.env.pm_exec_path) || started;
   if (!script) return undefined;
-  try {
-    return realpathSync(script);
-  } catch {
-    // `node server` runs server.js.
-    return script.includes(sep) ? script : undefined;
-  }
+  // `node server` runs server.js, so the path may not exist.
+  return attempt(() => realpathSync.native(script)) ?? (script.includes(sep) ? script : undefined);
 }
 
-function workingPackage(): Manifest | undefined {
-  try {
-    return nearestPackage(process.cwd());
-  } catch {
-    // The working directory has been deleted.
-    return undefined;
-  }
-}
+/** `process.cwd` throws if the working directory has been deleted. */
+const workingPackage = (): Manifest | undefined => attempt(() => nearestPackage(process.cwd()));
 
 /** The nearest package with a name, at or above a path. */
 export function nearestPackage(path: string): Manifest | undefined {
@@ -61,12 +49,10 @@ export function nearestPackage(path: string): Manifest | undefined {
 const textIn = (value: unknown): string | undefined => (typeof value === 'string' && value.trim()) || undefined;
 
 function packageIn(folder: string): Manifest | undefined {
-  try {
-    const fields = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').replace(/^\ufeff/, ''));
-    const name = textIn(fields.name);
-    if (name === undefined) return undefined;
-    return { name, version: textIn(fields.version), usesBarograph: fields.dependencies?.barograph !== undefined };
-  } catch {
-    return undefined;
-  }
+  const file = join(folder, 'package.json');
+  // Asking first saves start-up the cost of an exception for each folder that has none.
+  const fields = attempt(() => existsSync(file) && JSON.parse(readFileSync(file, 'utf8').replace(/^\ufeff/, '')));
+  const name = textIn(fields?.name);
+  if (name === undefined) return undefined;
+  return { name, version: textIn(fields.version), usesBarograph: fields.dependencies?.barograph !== undefined };
 }

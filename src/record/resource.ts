@@ -1,15 +1,16 @@
-import { ATTR_SERVICE_NAME, ATTR_SERVICE_VERSION } from '@opentelemetry/semantic-conventions';
+import { ATTR_SERVICE_NAME as NAME, ATTR_SERVICE_VERSION as VERSION } from '@opentelemetry/semantic-conventions';
 import { checkOptions, checkType } from '../internal/option-checks.js';
 import { percentDecoded } from '../internal/percent-decoding.js';
+import { attempt } from '../library/call.js';
 import type { Attributes } from '../library/logger.js';
 import { programPackages } from './application-package.js';
-
-const { readFileSync } = process.getBuiltinModule('node:fs');
 
 /** §4's spelling, and the one that OpenTelemetry has since moved to. */
 export const ENVIRONMENT = 'deployment.environment';
 const RENAMED_ENVIRONMENT = 'deployment.environment.name';
-const POD_NAMESPACE_FILE = '/var/run/secrets/kubernetes.io/serviceaccount/namespace';
+const NAMESPACE_FILE = '/var/run/secrets/kubernetes.io/serviceaccount/namespace';
+/** Kubernetes sets `HOSTNAME` to the pod's name, but servers such as Next.js reuse it for the address to listen on. */
+const POD_HOSTNAME = /^(?!localhost$|\d+$)[a-z\d-]+$/;
 
 /** The name and version of a service that is not known. */
 export const UNKNOWN_SERVICE = { 'service.name': 'unknown_service', 'service.version': 'unknown' } as const;
@@ -23,10 +24,7 @@ const PLATFORMS: readonly (readonly [name: string, version?: string])[] = [
   ['CLOUD_RUN_JOB'],
 ];
 
-interface Service {
-  readonly name?: string | undefined;
-  readonly version?: string | undefined;
-}
+type Service = NonNullable<ResourceOptions['service']>;
 
 /** Environment variables. */
 export type Variables = Readonly<Record<string, string | undefined>>;
@@ -58,60 +56,41 @@ export function detectResource(
 ): Attributes {
   checkResourceOptions(options);
   const variable = (name: string): string | undefined => readVariable(variables, name);
-  const declared = parseAttributeList(variable('OTEL_RESOURCE_ATTRIBUTES') ?? '');
+  const list = variable('OTEL_RESOURCE_ATTRIBUTES');
+  const declared = list === undefined ? {} : parseAttributeList(list);
   const given = attributesOf(options.resource);
-  const first = (key: string, option: unknown, ...fallbacks: unknown[]): string | undefined =>
-    [option, given[key], ...fallbacks].filter(isFilled).map(String)[0];
-
   // The OpenTelemetry SDK's default resource has a placeholder for a name.
-  if (String(given[ATTR_SERVICE_NAME]).startsWith('unknown_service')) delete given[ATTR_SERVICE_NAME];
-  let name = first(
-    ATTR_SERVICE_NAME,
-    options.service?.name,
-    variable('OTEL_SERVICE_NAME'),
-    declared[ATTR_SERVICE_NAME],
-  );
-  let version = first(ATTR_SERVICE_VERSION, options.service?.version, declared[ATTR_SERVICE_VERSION]);
-  if (name === undefined || version === undefined) {
-    const found = detectService(variables);
-    name ??= found.name;
-    version ??= found.version;
-    if (name === undefined || version === undefined) warn?.(unknownServiceWarning({ name, version }));
-  }
-  const environment = first(
-    ENVIRONMENT,
-    options.environment,
-    given[RENAMED_ENVIRONMENT],
-    declared[ENVIRONMENT],
-    declared[RENAMED_ENVIRONMENT],
-    variable('NODE_ENV'),
-  );
+  if (String(given[NAME]).startsWith('unknown_service')) delete given[NAME];
+  const service = {
+    name: firstText(options.service?.name, given[NAME], variable('OTEL_SERVICE_NAME'), declared[NAME]),
+    version: firstText(options.service?.version, given[VERSION], declared[VERSION]),
+  };
+  const found = service.name && service.version ? service : detectService(variables);
+  const { name = found.name, version = found.version } = service;
+  if (name === undefined || version === undefined) warn?.(unknownServiceWarning({ name, version }));
+  const environments = [given, declared].flatMap((source) => [source[ENVIRONMENT], source[RENAMED_ENVIRONMENT]]);
   const identity = {
-    [ATTR_SERVICE_NAME]: name ?? UNKNOWN_SERVICE[ATTR_SERVICE_NAME],
-    [ATTR_SERVICE_VERSION]: version ?? UNKNOWN_SERVICE[ATTR_SERVICE_VERSION],
-    [ENVIRONMENT]: environment,
+    [NAME]: name ?? UNKNOWN_SERVICE[NAME],
+    [VERSION]: version ?? UNKNOWN_SERVICE[VERSION],
+    [ENVIRONMENT]: firstText(options.environment, ...environments, variable('NODE_ENV')),
   };
   // The identity is spread twice: first for its place in the line, last for its values.
-  return {
-    ...identity,
-    ...infrastructure(variables),
-    ...declared,
-    ...given,
-    ...identity,
-    [RENAMED_ENVIRONMENT]: undefined,
-  };
+  return { ...identity, ...detectHost(variable), ...declared, ...given, ...identity, [RENAMED_ENVIRONMENT]: undefined };
 }
 
-const isFilled = (value: unknown): boolean => value !== undefined && value !== null && String(value).trim() !== '';
+/** The first of these values that is not missing or blank, as text. */
+const firstText = (...values: unknown[]): string | undefined =>
+  values.map((value) => String(value ?? '')).find((text) => text.trim() !== '');
 
 function detectService(variables: Variables): Service {
   const { application, tool } = programPackages();
-  const platform = PLATFORMS.map(([name, version]) => ({
-    name: readVariable(variables, name),
+  if (application?.version) return application;
+  const [name, version] = PLATFORMS.find(([name]) => readVariable(variables, name)) ?? [];
+  if (name === undefined) return application ?? tool ?? {};
+  return {
+    name: application?.name ?? readVariable(variables, name),
     version: version && readVariable(variables, version),
-  })).find(({ name }) => name !== undefined);
-  if (application) return { name: application.name, version: application.version ?? platform?.version };
-  return platform ?? tool ?? {};
+  };
 }
 
 function unknownServiceWarning(service: Service): string {
@@ -155,31 +134,15 @@ function decodePart(part: string): string {
   return percentDecoded(part.trim().replace(/^"(.*)"$/s, '$1'));
 }
 
-function infrastructure(variables: Variables): Attributes {
-  const variable = (name: string): string | undefined => readVariable(variables, name);
+function detectHost(variable: (name: string) => string | undefined): Attributes {
   const host = process.getBuiltinModule('node:os').hostname();
-  const inPod = variable('KUBERNETES_SERVICE_HOST') !== undefined;
-  return {
-    'host.name': host,
-    'process.pid': process.pid,
-    'k8s.namespace.name':
-      variable('K8S_NAMESPACE_NAME') ?? (inPod ? (variable('POD_NAMESPACE') ?? podNamespace()) : undefined),
-    'k8s.pod.name':
-      variable('K8S_POD_NAME') ??
-      (inPod ? (variable('POD_NAME') ?? podHostname(variable('HOSTNAME')) ?? host) : undefined),
-  };
-}
-
-/** Kubernetes sets `HOSTNAME` to the pod's name, but servers such as Next.js reuse it for the address to listen on. */
-function podHostname(value = ''): string | undefined {
-  return /^(?!localhost$|\d+$)[a-z\d-]+$/.test(value) ? value : undefined;
-}
-
-function podNamespace(): string | undefined {
-  try {
-    return readFileSync(POD_NAMESPACE_FILE, 'utf8').trim() || undefined;
-  } catch {
-    // The pod does not mount a service account; the collector adds the namespace.
-    return undefined;
+  let namespace = variable('K8S_NAMESPACE_NAME');
+  let pod = variable('K8S_POD_NAME');
+  if (variable('KUBERNETES_SERVICE_HOST')) {
+    const { readFileSync } = process.getBuiltinModule('node:fs');
+    // A pod that mounts no service account lacks the file; the collector then adds the namespace.
+    namespace ??= variable('POD_NAMESPACE') ?? attempt(() => firstText(readFileSync(NAMESPACE_FILE, 'utf8').trim()));
+    pod ??= variable('POD_NAME') ?? POD_HOSTNAME.exec(variable('HOSTNAME') ?? '')?.[0] ?? host;
   }
+  return { 'host.name': host, 'process.pid': process.pid, 'k8s.namespace.name': namespace, 'k8s.pod.name': pod };
 }

@@ -1,12 +1,17 @@
 // Maps severity numbers to and from the other ways to name them: texts, level thresholds and syslog priorities.
-import { HIGHEST, severityNumberOf } from '../library/severity.js';
-import type { SeverityText } from './record.js';
+import { HIGHEST, INFO, severityNumberOf } from '../library/severity.js';
+import type { LogRecord, SeverityText } from './record.js';
 
 export const SEVERITY_TEXTS: readonly SeverityText[] = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'];
 
 /** The text for a severity number from 1 to 24. */
 export function severityTextOf(severityNumber: number): SeverityText {
   return SEVERITY_TEXTS[(severityNumber - 1) >> 2] ?? 'INFO';
+}
+
+/** The level that a record is shown at. Another service's record may have a text of its own, or no number. */
+export function levelOf({ severityText, severityNumber }: LogRecord): SeverityText {
+  return SEVERITY_TEXTS.includes(severityText) ? severityText : severityTextOf(severityNumber || INFO);
 }
 
 /** A threshold that no record reaches. */

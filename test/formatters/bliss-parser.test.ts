@@ -76,13 +76,13 @@ test.each(['[std::vector] grew', '12 [main:42] ready', '[1, 2]', 'at [RUNTIME::E
   },
 );
 
-test('line by line, each entry comes as soon as it is complete, with its first line number', () => {
+test('line by line, each entry comes as soon as it is complete', () => {
   const seen = [];
-  const parser = new BlissParser((entry, lineNumber) => seen.push([entry.kind, lineNumber]));
-  for (const [index, line] of ['out', '4RT006 [RUNTIME::ERROR]', 'T', 'D'].entries()) parser.push(line, index + 1);
-  expect([parser.isOpen, seen]).toEqual([true, [['output', 1]]]);
-  parser.push('', 5);
-  expect([parser.isOpen, seen[1]]).toEqual([false, ['diagnostic', 2]]);
+  const parser = new BlissParser((entry) => seen.push(entry.kind));
+  for (const line of ['out', '4RT006 [RUNTIME::ERROR]', 'T', 'D']) parser.push(line);
+  expect([parser.isOpen, seen]).toEqual([true, ['output']]);
+  parser.push('');
+  expect([parser.isOpen, seen[1]]).toEqual([false, 'diagnostic']);
 });
 
 test('no word of any text is lost', () => {

@@ -170,3 +170,11 @@ test('a working directory that has been deleted does not stop the start', () => 
   const before = "require('node:fs').rmSync(require('node:path').join(__dirname, 'gone'), { recursive: true })";
   expect(start('main.cjs', { 'gone/file': '' }, { cwd: 'gone', before }).service).toBe('unknown_service unknown');
 });
+
+test('folders that the permission model forbids do not stop the start', () => {
+  const flag = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
+  const variables = (folder) => ({
+    NODE_OPTIONS: `${flag} --no-warnings --allow-fs-read=${folder}/* --allow-fs-read=${join(root, 'dist')}/*`,
+  });
+  expect(start('main.cjs', {}, { variables }).service).toBe('unknown_service unknown');
+});

@@ -1,21 +1,14 @@
 import { type BlissTarget, PREFIXES, resolveTarget } from '../../library/diagnostics.js';
-import { DONE, INFO } from '../../library/severity.js';
+import { DONE } from '../../library/severity.js';
 import type { LogRecord, LogValues } from '../../record/record.js';
-import { severityTextOf } from '../../record/severity-mapper.js';
+import { levelOf } from '../../record/severity-mapper.js';
 import { errorChainOf } from '../error-chain.js';
 import type { Paint } from '../palette.js';
 import { terminalSafe } from '../terminal-text.js';
 import { valueText } from '../value-text.js';
 import { type BlissLevel, CODE_PATTERN, isBlank, quoteLine, TARGET_PATTERN } from './syntax.js';
 
-const LEVELS = new Map<string, BlissLevel>([
-  ['TRACE', 'DEBUG'],
-  ['DEBUG', 'DEBUG'],
-  ['INFO', 'INFO'],
-  ['WARN', 'WARN'],
-  ['ERROR', 'ERROR'],
-  ['FATAL', 'ERROR'],
-]);
+const LEVELS = { TRACE: 'DEBUG', DEBUG: 'DEBUG', INFO: 'INFO', WARN: 'WARN', ERROR: 'ERROR', FATAL: 'ERROR' } as const;
 const LINE_BREAK = /\r?\n/;
 const MOST_KEYS = 1024;
 const LONGEST_KEY = 128;
@@ -28,9 +21,7 @@ const CONVENTION_LETTERS = Object.values(PREFIXES).map(lettersOf);
 const matches = (value: unknown, pattern: RegExp): value is string => typeof value === 'string' && pattern.test(value);
 
 /** The level that Bliss shows for a record. */
-export function blissLevelOf({ severityText, severityNumber }: LogRecord): BlissLevel {
-  return LEVELS.get(severityText) ?? LEVELS.get(severityTextOf(severityNumber || INFO)) ?? 'INFO';
-}
+export const blissLevelOf = (record: LogRecord): BlissLevel => LEVELS[levelOf(record)];
 
 /** A title or a message, on one line that is never blank. */
 function oneLine(text: string): string {
@@ -72,7 +63,7 @@ export class BlissLayout {
     return this.ownHeaders[level] + this.ordinary(record, body, attributes);
   }
 
-  /** The iteration digit is free. A target outside the convention may have any letters but another target's. */
+  /** Whether a code's two letters suit a target. One outside the convention may use any but the convention's own. */
   private fits(code: string, target: string): boolean {
     const letters = lettersOf(code);
     if (target === this.target && letters === lettersOf(this.code)) return true;

@@ -28,20 +28,14 @@ export interface BlissOutput {
 /** One piece of Bliss text. */
 export type BlissEntry = BlissDiagnostic | BlissDone | BlissOutput;
 
-interface OpenLog {
-  readonly header: RegExpExecArray;
-  readonly lineNumber: number;
-  readonly lines: string[];
-}
-
 /**
- * Reads Bliss text a line at a time. `emit` gets each entry when it is complete, with the number of its first line.
+ * Reads Bliss text a line at a time. `emit` gets each entry when it is complete.
  * A malformed header ends the log before it, and comes as output for which `isHeaderLike` holds.
  */
 export class BlissParser {
-  private open: OpenLog | undefined;
+  private open: { readonly header: RegExpExecArray; readonly lines: string[] } | undefined;
 
-  constructor(private readonly emit: (entry: BlissEntry, lineNumber: number) => void) {}
+  constructor(private readonly emit: (entry: BlissEntry) => void) {}
 
   /** Whether a diagnostic has begun and not ended, so that an ordinary line would belong to it. */
   get isOpen(): boolean {
@@ -49,35 +43,31 @@ export class BlissParser {
   }
 
   /** Takes one line, without its line ending. */
-  push(given: string, lineNumber = 0): void {
+  push(given: string): void {
     const line = withoutColor(given);
     if (isBlank(line)) this.end();
-    else if (isHeaderLike(line)) this.begin(line, lineNumber);
+    else if (isHeaderLike(line)) this.begin(line);
     else if (this.open) this.open.lines.push(unquoteLine(line));
-    else this.emit({ kind: 'output', text: line }, lineNumber);
+    else this.emit({ kind: 'output', text: line });
   }
 
   /** Ends the open diagnostic, if there is one. More lines may follow. */
   end(): void {
     if (!this.open) return;
-    const { header, lineNumber, lines } = this.open;
+    const { header, lines } = this.open;
     this.open = undefined;
     const [, code = '', target = '', level] = header;
     const [title = '', ...rest] = lines;
     const description = rest.join('\n');
-    this.emit({ kind: 'diagnostic', code, target, level: level as BlissLevel, title, description }, lineNumber);
+    this.emit({ kind: 'diagnostic', code, target, level: level as BlissLevel, title, description });
   }
 
-  private begin(line: string, lineNumber: number): void {
+  private begin(line: string): void {
     this.end();
-    const trimmed = line.trim();
-    const header = HEADER_LINE.exec(trimmed);
-    if (header) {
-      this.open = { header, lineNumber, lines: [] };
-      return;
-    }
-    const [, target, message = ''] = DONE_LINE.exec(trimmed) ?? [];
-    this.emit(target ? { kind: 'done', target, message: message.trim() } : { kind: 'output', text: line }, lineNumber);
+    const header = HEADER_LINE.exec(line.trim());
+    const [, target, message = ''] = DONE_LINE.exec(line.trim()) ?? [];
+    if (header) this.open = { header, lines: [] };
+    else this.emit(target ? { kind: 'done', target, message: message.trim() } : { kind: 'output', text: line });
   }
 }
 

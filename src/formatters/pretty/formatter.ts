@@ -21,6 +21,7 @@ export function prettyFormatter(options?: PrettyFormatterOptions): Formatter {
     throw new TypeError("prettyFormatter hide must be a list of attribute names, such as ['res.headers']");
   return coloredByDestination(options?.color, (color) => {
     const layout = new PrettyLayout({ color });
+    if (hide.length === 0) return (record) => layout.format(record);
     return (record) => layout.format({ ...record, attributes: withoutPaths(record.attributes ?? {}, hide) });
   });
 }

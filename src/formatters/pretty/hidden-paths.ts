@@ -2,7 +2,7 @@ import type { LogValue, LogValues } from '../../record/record.js';
 
 /**
  * The attributes without those at or under these paths. A path's dots may be part of a key, or steps into an object or
- * into each item of a list. An object goes with its last member.
+ * into each item of a list. An object that loses all its members is left out too.
  */
 export function withoutPaths(attributes: LogValues, paths: readonly string[]): LogValues {
   if (paths.length === 0) return attributes;

@@ -1,6 +1,5 @@
-import { INFO } from '../../library/severity.js';
-import type { LogRecord, SeverityText } from '../../record/record.js';
-import { SEVERITY_TEXTS, severityTextOf } from '../../record/severity-mapper.js';
+import type { LogRecord } from '../../record/record.js';
+import { levelOf } from '../../record/severity-mapper.js';
 import { errorChainOf } from '../error-chain.js';
 import { withoutColor } from '../terminal-text.js';
 import { valueText } from '../value-text.js';
@@ -12,18 +11,11 @@ import { inlineValue, safeLine, safeLines, valueBlock, word } from './values.js'
 const SCOPE = 'code.target';
 /** These are for searching more than for reading, so they are faint and come last. */
 const FOR_SEARCHING = ['event.name', 'request.id'];
-/** A request's line leaves out what it says twice, rather than pass this width. */
+/** To stay within this width, a request's line leaves out its route, and then its standard body. */
 const COLUMNS = 100;
 const INDENT = '    ';
 const FRAME = /^\s+at /;
 const DEPENDENCY_FRAME = /[\\/]node_modules[\\/]|[ (]node:|\(<anonymous>\)$/;
-
-/** How a `PrettyLayout` writes. */
-export interface PrettyLayoutOptions {
-  readonly color: boolean;
-  /** Puts the date before the time, for records that may be of any day. */
-  readonly withDate?: boolean;
-}
 
 /**
  * Lays records out for people: one line, and below it what does not fit on one. Every line but a record's first is
@@ -33,7 +25,8 @@ export class PrettyLayout {
   private readonly styles: Styles;
   private readonly localTime: (timestamp: string) => string;
 
-  constructor({ color, withDate = false }: PrettyLayoutOptions) {
+  /** `withDate` puts the date before the time, for records that may be of any day. */
+  constructor({ color, withDate = false }: { color: boolean; withDate?: boolean }) {
     this.styles = stylesFor(color);
     this.localTime = localTimeWriter(withDate);
   }
@@ -47,7 +40,7 @@ export class PrettyLayout {
     const scope = attributes[SCOPE];
     const hasScope = typeof scope === 'string' && scope !== '';
     let line = `${prefix}${styles.faint(this.localTime(valueText(record.timestamp ?? '')))} `;
-    line += styles.levels[level](level.padEnd(5));
+    line += styles[level](level.padEnd(5));
     if (hasScope) line += ` ${styles.scope(`${word(scope)}:`)}`;
 
     const start = line;
@@ -89,8 +82,4 @@ export class PrettyLayout {
     const frame = `  ${text.trimStart()}`;
     return DEPENDENCY_FRAME.test(text) ? this.styles.faint(frame) : frame;
   }
-}
-
-function levelOf({ severityText, severityNumber }: LogRecord): SeverityText {
-  return SEVERITY_TEXTS.includes(severityText) ? severityText : severityTextOf(severityNumber || INFO);
 }

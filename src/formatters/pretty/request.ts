@@ -20,7 +20,7 @@ export interface RequestSummary {
 export const SHORT_ID_DIGITS = 8;
 const HEX_ID = /^[\da-f]{8}(?:(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{24})$/i;
 
-/** A few digits of a UUID, or of 32 hex digits. Any other id stays whole, since its start may tell nothing apart. */
+/** A few digits of a UUID, or of 32 hex digits. Any other id stays whole, since many may share its start. */
 export function shortRequestId(id: LogValue | undefined): LogValue | undefined {
   if (typeof id !== 'string' || !HEX_ID.test(id)) return id;
   // A UUID of version 7 starts with the time.
@@ -33,13 +33,13 @@ function durationText(seconds: number): string {
 }
 
 /** `GET /items/7 200 12ms`, if the attributes describe an HTTP request. Their keys alone would fill a line. */
-export function requestSummaryOf(attributes: LogValues, { faint, levels, value }: Styles): RequestSummary | undefined {
+export function requestSummaryOf(attributes: LogValues, styles: Styles): RequestSummary | undefined {
   const { [METHOD]: method, [PATH]: path, [STATUS]: status, [DURATION]: seconds, 'event.name': event } = attributes;
   if (typeof method !== 'string' || typeof path !== 'string') return undefined;
-  let text = value(`${word(method)} ${word(path)}`);
+  let text = styles.value(`${word(method)} ${word(path)}`);
   const keys: string[] = [METHOD, PATH];
   if (typeof status === 'number') {
-    text += ` ${levels[status >= 500 ? 'ERROR' : status >= 400 ? 'WARN' : 'INFO'](String(status))}`;
+    text += ` ${styles[status >= 500 ? 'ERROR' : status >= 400 ? 'WARN' : 'INFO'](String(status))}`;
     keys.push(STATUS);
   }
   if (typeof seconds === 'number') {
@@ -48,7 +48,7 @@ export function requestSummaryOf(attributes: LogValues, { faint, levels, value }
   }
   const template = attributes[ROUTE];
   if (typeof template === 'string') keys.push(ROUTE);
-  const route = typeof template === 'string' && template !== path ? ` ${faint(`(${word(template)})`)}` : '';
+  const route = typeof template === 'string' && template !== path ? ` ${styles.faint(`(${word(template)})`)}` : '';
   // The body of an access record says the same.
   if (typeof event === 'string' && /^http\.request\.(?:completed|failed|aborted)$/.test(event)) keys.push('event.name');
   return { text, route, keys };

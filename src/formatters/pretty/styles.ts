@@ -1,42 +1,29 @@
-import type { SeverityText } from '../../record/record.js';
-
 /** Wraps text, which must be one line, in a colour. */
-export type Style = (text: string) => string;
+type Style = (text: string) => string;
+
+/** `faint` is for what the eye should skip: times, keys and the stack frames of dependencies. */
+const CODES = {
+  TRACE: '2',
+  DEBUG: '34',
+  INFO: '32',
+  WARN: '1;33',
+  ERROR: '1;31',
+  FATAL: '1;7;31',
+  faint: '2',
+  body: '1',
+  scope: '35',
+  value: '36',
+  error: '31',
+};
+/** A trace always gets the same one of these, so that the records of a request look alike. */
+const TRACE_CODES = ['32', '33', '34', '35', '36'];
 
 /** The colours of the pretty format. */
-export interface Styles {
-  readonly levels: Readonly<Record<SeverityText, Style>>;
-  /** For what the eye should skip: times, keys and the stack frames of dependencies. */
-  readonly faint: Style;
-  readonly body: Style;
-  readonly scope: Style;
-  readonly value: Style;
-  readonly error: Style;
-  /** A trace always gets the same one of these, so that the records of a request look alike. */
-  readonly traces: readonly Style[];
-}
+export type Styles = Readonly<Record<keyof typeof CODES, Style> & { traces: readonly Style[] }>;
 
-/** Only the terminal's own basic colours, which its theme keeps readable on a dark or a light background. */
-function stylesFrom(style: (code: string) => Style): Styles {
-  return {
-    levels: {
-      TRACE: style('2'),
-      DEBUG: style('34'),
-      INFO: style('32'),
-      WARN: style('1;33'),
-      ERROR: style('1;31'),
-      FATAL: style('1;7;31'),
-    },
-    faint: style('2'),
-    body: style('1'),
-    scope: style('35'),
-    value: style('36'),
-    error: style('31'),
-    traces: ['32', '33', '34', '35', '36'].map(style),
-  };
-}
-
-/** The styles in colour, or ones that leave text as it is. */
+/** Only the terminal's own basic colours, which its theme keeps readable on a dark or a light background; or none. */
 export function stylesFor(color: boolean): Styles {
-  return stylesFrom((code) => (color ? (text) => `\x1b[${code}m${text}\x1b[0m` : (text) => text));
+  const style = (code: string): Style => (color ? (text) => `\x1b[${code}m${text}\x1b[0m` : (text) => text);
+  const named = Object.entries(CODES).map(([name, code]) => [name, style(code)]);
+  return { ...Object.fromEntries(named), traces: TRACE_CODES.map(style) };
 }
