@@ -39,7 +39,7 @@ const newCell = (): Int32Array<SharedArrayBuffer> => new Int32Array(new SharedAr
 /** Sinon, Jest and Vitest mark what they replace with their `clock`, and `node:test` gives it another name. */
 const isReal = (given: object & { name: string }, name: string): boolean => given.name === name && !('clock' in given);
 
-/** Taken at load, so that fake timers cannot stall a sink, whether they are installed before or after. */
+/** The real `setTimeout`. Fake timers cannot stall a sink, whether they are installed before this loads or after. */
 export const setTimeout: StartTimer = isReal(timers.setTimeout, 'setTimeout') ? timers.setTimeout : atomicTimer;
 
 /** Calls back after the event loop has polled for I/O. */
@@ -63,12 +63,9 @@ function fromHrtime(): number {
  */
 export const realNow: () => number = 'clock' in hrtime ? () => process.uptime() * 1e3 : fromHrtime;
 
-let neverChanged: Int32Array | undefined;
-
 /** Blocks the thread without using the processor. */
 export function sleep(milliseconds: number): void {
-  neverChanged ??= newCell();
-  Atomics.wait(neverChanged, 0, 0, milliseconds);
+  Atomics.wait(newCell(), 0, 0, milliseconds);
 }
 
 /** Resolves after a real delay, and keeps the process alive until then. */

@@ -57,12 +57,12 @@ export function readCall(severity: number, given: readonly unknown[]): Call {
     const isThrown = Object(other) !== other && parseTemplate(body ?? '').placeholders.every((found) => found === '%c');
     if (isThrown && body !== undefined) return [body, undefined, thrown(other)];
   }
-  if (error && hasOtherError(attributes, error)) {
+  if (error && attempt(() => hasOtherError(attributes as Attributes, error))) {
     others.push(error);
     delete extras.error;
   }
   if (others.length > 0) extras.arguments = others;
-  return [body ?? bodyIn(attributes, error), attributes, extras];
+  return [body ?? attempt(() => bodyIn(attributes as Attributes, error)) ?? '(no message)', attributes, extras];
 }
 
 /**
@@ -78,13 +78,8 @@ export function readLogCall(first: unknown, rest: readonly unknown[]): [severity
 }
 
 /** A record has room for one error of its own, and that in the attributes wins. */
-function hasOtherError(attributes: Attributes | object = {}, given: unknown): boolean {
-  try {
-    const { error, err } = attributes as Attributes;
-    return [error, err].some((value) => value !== given && isError(value));
-  } catch {
-    return false;
-  }
+function hasOtherError({ error, err }: Attributes = {}, given: unknown): boolean {
+  return [error, err].some((value) => value !== given && isError(value));
 }
 
 function thrown(value: unknown): Attributes {
@@ -92,16 +87,11 @@ function thrown(value: unknown): Attributes {
 }
 
 /** The nearest thing to a body in a call that has none. */
-function bodyIn(attributes: Attributes | object = {}, given: unknown): string {
-  try {
-    const { message, msg, error, err, 'event.name': event } = attributes as Attributes;
-    const failure = (given ?? error ?? err) as Error | undefined;
-    const found = [message, msg, failure?.message, failure?.name, event].find(
-      (text) => text && typeof text === 'string',
-    );
-    if (found) return found as string;
-  } catch {
-    // A getter threw: the serializer marks it.
-  }
-  return '(no message)';
+function bodyIn(
+  { message, msg, error, err, 'event.name': event }: Attributes = {},
+  given: unknown,
+): string | undefined {
+  const failure = (given ?? error ?? err) as Error | undefined;
+  const candidates = [message, msg, failure?.message, failure?.name, event];
+  return candidates.find((text): text is string => typeof text === 'string' && text !== '');
 }

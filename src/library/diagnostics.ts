@@ -1,7 +1,8 @@
+import { attempt } from './call.js';
 import type { Attributes, Logger } from './logger.js';
 import { DEBUG, DONE, ERROR, INFO, WARN } from './severity.js';
 
-/** How the codes of the convention's targets begin. It lists names and letters apart; their order pairs them. */
+/** How the codes of the convention's targets begin. It lists the names and the letters separately, in this order. */
 export const PREFIXES = { RUNTIME: '4RT', COMPILER: '4CP', PACKAGER: '4PM', BLISS: '4SH' } as const;
 
 type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
@@ -54,12 +55,8 @@ export function resolveTarget(target: BlissTarget): { name: string; prefix: stri
 
 /** One object with both, in which the marks win; none if the given value is for the logger to make sense of. */
 function marked(marks: BlissAttributes, given?: object | null): Attributes | undefined {
-  try {
-    // The marks come first too, so that a limit cuts the caller's attributes before them.
-    return given == null || given.constructor === Object ? { ...marks, ...given, ...marks } : undefined;
-  } catch {
-    return undefined;
-  }
+  // The marks come first too, so that a limit cuts the caller's attributes before them.
+  return given == null || given.constructor === Object ? { ...marks, ...given, ...marks } : undefined;
 }
 
 /**
@@ -77,12 +74,9 @@ export function createDiagnostics<const Target extends BlissTarget>(
   if (logger && typeof logger.log !== 'function') throw new TypeError('createDiagnostics needs a logger first');
   const { name, prefix } = resolveTarget(target);
   const write = (severity: number, title: string, marks: BlissAttributes, given: unknown): void => {
-    try {
-      const attributes = marked(marks, given as object);
-      (attributes ? logger : logger.child(marks)).log(severity, title, attributes ?? given);
-    } catch {
-      // The logger may be anyone's, and there is nowhere else to write.
-    }
+    const attributes = attempt(() => marked(marks, given as object));
+    // The logger may be anyone's, and if it throws there is nowhere else to write.
+    attempt(() => (attributes ? logger : logger.child(marks)).log(severity, title, attributes ?? given));
   };
   const at =
     (severity: number): Diagnose<unknown> =>
