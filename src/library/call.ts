@@ -8,7 +8,7 @@ export type Call = [body: string, attributes: object | undefined, extras: Attrib
 /** Other loggers' levels that are not ours too. */
 const OTHER_LEVELS = /^(silly|verbose|http|notice|err|severe|crit(ical)?|alert|emerg(ency)?|panic)$/i;
 
-/** Runs code that is not ours, for a log call, which must not throw. */
+/** What `run` gives, or nothing if it throws. */
 export function attempt<Result>(run: () => Result): Result | undefined {
   try {
     return run();

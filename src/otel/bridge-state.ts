@@ -31,8 +31,8 @@ export function isBridgeOf(provider: OtelLoggerProvider, bridge: OtelProcessor):
 }
 
 /** A processor may change a record while it is being emitted, and those after it see the change. */
-export function overwrite(original: OtelRecord, body: unknown, attributes: object): void {
+export function overwrite(original: OtelRecord, fields: object, attributes: object): void {
   for (const key of Object.keys(original.attributes)) Reflect.deleteProperty(original.attributes, key);
   Object.assign(original.attributes, attributes);
-  Object.assign(original, { body });
+  Object.assign(original, fields);
 }

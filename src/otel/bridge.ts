@@ -49,8 +49,8 @@ function redactInPlace(record: OtelRecord, logger: Logger): void {
     JSON.parse(encoder.encodeRecord({ timestamp: '', severityNumber, body: '', resource: {}, attributes })).attributes;
   const { body, eventName, severityText, instrumentationScope } = record;
   const copy = copyOf({ eventName, severityText, instrumentationScope, body });
-  overwrite(record, copy.body, copyOf(record.attributes));
-  Object.assign(record, { eventName: copy.eventName, severityText: copy.severityText });
+  const fields = { body: copy.body, eventName: copy.eventName, severityText: copy.severityText };
+  overwrite(record, fields, copyOf(record.attributes));
   // Exporters group records by the identity of their scope.
   if (MARKER.test(JSON.stringify(copy.instrumentationScope))) {
     Object.assign(record, { instrumentationScope: copy.instrumentationScope });

@@ -2,15 +2,8 @@ import { noopLogger } from '../library/index.js';
 import type { Logger } from '../library/logger.js';
 import { checkLogger } from '../logging/logger-check.js';
 import { bridgeTo } from './bridge.js';
-import { importEsLogs, loadedLogsApis, loadLogsApis, loadSdk } from './peers.js';
+import { importEsLogs, type LogsApi, loadedLogsApis, loadLoggerProvider, loadLogsApis } from './peers.js';
 import { delegateSetterOf, proxyOf } from './sdk-internals.js';
-
-interface LogsApi {
-  /** Until a provider is set, this gives a proxy for it. */
-  getLoggerProvider(): object;
-  setGlobalLoggerProvider(provider: object): unknown;
-  disable(): void;
-}
 
 /**
  * Sets a global provider that writes through `logger`, in every OpenTelemetry logs API that is installed, until the
@@ -23,13 +16,13 @@ export function captureOtelLogs(logger: Logger): () => void {
   checkLogger('captureOtelLogs', logger);
   // The loggers of older SDKs go on emitting after a shutdown.
   let target = logger;
-  const provider = new (loadSdk().LoggerProvider)({
+  const provider = new (loadLoggerProvider())({
     processors: [bridgeTo(() => target)],
     // Our own limits apply further on, and mark what they cut.
     logRecordLimits: { attributeCountLimit: Infinity },
   });
   // api 1.10 and api-logs each have a global provider, and api's ES and CommonJS builds each have a proxy.
-  const apis = loadLogsApis() as LogsApi[];
+  const apis = loadLogsApis();
   const proxies = apis.map((logs) => delegateSetterOf(logs.getLoggerProvider()));
   if (!proxies.every(Boolean)) {
     throw new Error(
@@ -41,9 +34,9 @@ export function captureOtelLogs(logger: Logger): () => void {
   const isOurs = (logs: LogsApi): boolean => logs.getLoggerProvider() === (provider as object);
   for (const logs of apis) if (!isOurs(logs)) logs.setGlobalLoggerProvider(provider);
   // Any other copy sees that provider too, but has a proxy of its own.
-  const adopt = (logs: unknown): void => {
-    if (!logs || apis.includes(logs as LogsApi) || !isOurs(logs as LogsApi)) return;
-    apis.push(logs as LogsApi);
+  const adopt = (logs: LogsApi | undefined): void => {
+    if (!logs || apis.includes(logs) || !isOurs(logs)) return;
+    apis.push(logs);
     delegateSetterOf(proxyOf(logs))?.(provider);
   };
   for (const logs of loadedLogsApis()) adopt(logs);

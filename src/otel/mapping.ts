@@ -1,5 +1,5 @@
-import type { HrTime } from '@opentelemetry/api';
-import type { LogRecord } from '../record/record.js';
+import type { LogValues } from '../record/record.js';
+import type { HrTime } from './sdk-types.js';
 
 /** The attributes that OTLP has fields for, and the scope of a record that names none. */
 export const SCOPE_KEY = 'code.target';
@@ -9,12 +9,10 @@ export const DEFAULT_SCOPE = 'barograph';
 const textIn = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
 
 /** The name of a record's instrumentation scope. */
-export const scopeNameOf = (record: Pick<LogRecord, 'attributes'>): string =>
-  textIn(record.attributes[SCOPE_KEY]) ?? DEFAULT_SCOPE;
+export const scopeNameOf = (attributes: LogValues): string => textIn(attributes[SCOPE_KEY]) ?? DEFAULT_SCOPE;
 
 /** What goes in the `EventName` field, to which OpenTelemetry has moved §4's attribute. */
-export const eventNameOf = (record: Pick<LogRecord, 'attributes'>): string | undefined =>
-  textIn(record.attributes[EVENT_NAME_KEY]);
+export const eventNameOf = (attributes: LogValues): string | undefined => textIn(attributes[EVENT_NAME_KEY]);
 
 /** Epoch milliseconds as seconds and nanoseconds. */
 export const hrTimeOf = (time: number): HrTime => [Math.floor(time / 1000), Math.floor(time % 1000) * 1e6];

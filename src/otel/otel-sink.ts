@@ -1,4 +1,4 @@
-import type { Context } from '@opentelemetry/api';
+import type * as Api from '@opentelemetry/api';
 import { withDriver } from '../delivery/driver.js';
 import { factsOf } from '../delivery/managed-sink.js';
 import type { Level, Sink } from '../delivery/sink.js';
@@ -23,8 +23,7 @@ export interface OtelSinkOptions {
 }
 
 /** The active context, with the record's ids. If they are the active span's, that span stays. */
-function contextOf(record: LogRecord): Context {
-  const { context, trace } = loadApi();
+function contextOf(record: LogRecord, { context, trace }: typeof Api): Api.Context {
   const active = context.active().setValue(FROM_BAROGRAPH, true);
   const ids = traceIdsOf(record);
   if (ids === undefined) return trace.deleteSpan(active);
@@ -33,9 +32,9 @@ function contextOf(record: LogRecord): Context {
 }
 
 /** Tells a bridged record from one that was logged while it was written, such as a gap record. */
-function isMadeFrom(original: OtelRecord, record: LogRecord): boolean {
-  const isOurs = eventNameOf(record)?.startsWith('logging.') && eventNameOf(record) !== original.eventName;
-  return !isOurs && scopeNameOf(record).endsWith(original.instrumentationScope.name);
+function isMadeFrom(original: OtelRecord, { attributes }: LogRecord): boolean {
+  const isOurs = eventNameOf(attributes)?.startsWith('logging.') && eventNameOf(attributes) !== original.eventName;
+  return !isOurs && scopeNameOf(attributes).endsWith(original.instrumentationScope.name);
 }
 
 /**
@@ -51,8 +50,7 @@ export function otelSink(options: OtelSinkOptions): Sink {
   }
   const { loggerProvider, level } = options;
   if (level !== undefined) thresholdOf(level, 'otelSink level');
-  // Now, so that a missing API is an error at start-up.
-  loadApi();
+  const api = loadApi();
   const bridges = new WeakMap<OtelProcessor, boolean>();
 
   /** The provider's own record, if this one was made from it: emitting it again would make a duplicate. */
@@ -64,18 +62,17 @@ export function otelSink(options: OtelSinkOptions): Sink {
   }
 
   function write(record: LogRecord): void {
+    const { severityText, severityNumber, body, attributes } = record;
     const inbound = inboundOf(record);
     if (inbound) {
-      overwrite(inbound.record, record.body, record.attributes);
-      Object.assign(inbound.record, { eventName: eventNameOf(record) });
+      overwrite(inbound.record, { body, eventName: eventNameOf(attributes) }, attributes);
       inbound.isReplaced = true;
       return;
     }
-    const { severityText, severityNumber, body, attributes } = record;
-    loggerProvider.getLogger(scopeNameOf(record)).emit({
+    loggerProvider.getLogger(scopeNameOf(attributes)).emit({
       timestamp: hrTimeOf(Date.parse(record.timestamp)),
-      eventName: eventNameOf(record),
-      context: contextOf(record),
+      eventName: eventNameOf(attributes),
+      context: contextOf(record, api),
       severityText,
       severityNumber,
       body,

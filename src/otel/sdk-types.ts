@@ -1,23 +1,13 @@
 // The API's and the SDK's interfaces, as far as we use them. Written out, they fit every supported version, and compile
 // with none installed.
 
-type HrTime = [seconds: number, nanoseconds: number];
-
-interface SpanContext {
-  readonly traceId: string;
-  readonly spanId: string;
-  readonly traceFlags: number;
-}
-
-interface Context {
-  getValue(key: symbol): unknown;
-}
+export type HrTime = [seconds: number, nanoseconds: number];
 
 /** A record in the form of the SDK's `ReadableLogRecord`. */
 export interface OtelRecord {
   readonly hrTime: HrTime;
   readonly hrTimeObserved: HrTime;
-  readonly spanContext?: SpanContext | undefined;
+  readonly spanContext?: { readonly traceId: string; readonly spanId: string; readonly traceFlags: number } | undefined;
   readonly severityText?: string | undefined;
   readonly severityNumber?: number | undefined;
   readonly body?: unknown;
@@ -36,7 +26,7 @@ export interface OtelExporter {
 
 /** The SDK's `LogRecordProcessor`. */
 export interface OtelProcessor {
-  onEmit(record: OtelRecord, context?: Context): void;
+  onEmit(record: OtelRecord, context?: { getValue(key: symbol): unknown }): void;
   enabled(options: { instrumentationScope: { readonly name: string }; severityNumber?: number | undefined }): boolean;
   forceFlush(): Promise<void>;
   shutdown(): Promise<void>;

@@ -63,6 +63,19 @@ test('process.exit() without a spool costs what is queued, and says so', async (
   expect([status, receiver.bodies(), gapsIn(records)]).toEqual([3, ['Sent'], [['exit', 2]]]);
 });
 
+test('a sink that is made in an exit handler counts its records as lost', async () => {
+  const { url } = await startReceiver();
+  const { records } = await run(
+    { url },
+    `process.on('exit', () => {
+      const late = createLogging({ service: { name: 'a', version: '1' }, sinks: [otlpSink({ url: '${url}' })] });
+      late.logger.info('Late');
+      process.stdout.write(JSON.stringify(late.stats().sinks[0]) + '\\n');
+    });`,
+  );
+  expect(records).toMatchObject([{ queued: 0, droppedByReason: { exit: 1 } }]);
+});
+
 test('with no other sink, that gap record goes to stderr', async () => {
   const { url } = await startReceiver();
   const { stderr } = await endOf(startExporting({ url }, "logger.info('One'); process.exit();", { local: false }));

@@ -1,5 +1,9 @@
+import { randomBytes } from 'node:crypto';
+import { readdirSync } from 'node:fs';
+import { inspect } from 'node:util';
 import { InMemoryLogRecordExporter } from '@opentelemetry/sdk-logs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { driverOf } from '../../src/delivery/driver.js';
 import { withOrigin, withTrace } from '../../src/logging/context/with-context.js';
 import { otlpSink } from '../../src/otel/index.js';
 import { capture } from '../support/capture.js';
@@ -144,6 +148,37 @@ test('close shuts the exporter down once, and a later record is counted', async 
   logger.info('Late');
   expect(shutdown).toHaveBeenCalledOnce();
   expect(account()).toMatchObject({ emitted: 2, delivered: 1, droppedByReason: { closed: 1 } });
+});
+
+test('a record after close is counted, and does not reach the spool', async () => {
+  const { url } = await startReceiver();
+  const directory = scratchFolder();
+  const { logger, close, account } = exporting({ url, spool: { directory } });
+  await close();
+  logger.info('Late');
+  expect([account(), readdirSync(directory)]).toMatchObject([{ queued: 0, droppedByReason: { closed: 1 } }, []]);
+});
+
+test.each([
+  ['a header', (url, key) => ({ url, headers: { 'x-key': key } })],
+  ["the URL's password", (url, key) => ({ url: url.replace('//', `//user:${key}@`) })],
+  ["the URL's query", (url, key) => ({ url: new URL(`${url}/logs?key=${key}`) })],
+])('credentials in %s tell destinations apart, and do not show in a printed sink', async (_, optionsFor) => {
+  const { url } = await startReceiver();
+  const [key, otherKey] = [1, 2].map(() => randomBytes(12).toString('hex'));
+  const sinks = [key, key, otherKey].map((each) => otlpSink(optionsFor(url, each)));
+  const [first, same, other] = sinks.map((sink) => driverOf(sink).destination);
+  expect([first === same, first === other]).toEqual([true, false]);
+  expect(inspect(sinks[0], { depth: null })).not.toContain(key);
+});
+
+test("a URL's user, password and query reach the receiver", async () => {
+  const receiver = await startReceiver();
+  const { logger, close } = exporting({ url: `${receiver.url.replace('//', '//wave%20model:a%40b@')}/logs?site=bonn` });
+  logger.info('Hello');
+  await close();
+  const authorization = `Basic ${btoa('wave model:a@b')}`;
+  expect(receiver.requests).toMatchObject([{ path: '/logs?site=bonn', headers: { authorization } }]);
 });
 
 const exporter = new InMemoryLogRecordExporter();

@@ -168,6 +168,25 @@ test('a batch that is refused leaves the spool', async () => {
   expect([receiver.bodies(), paths()]).toEqual([['Dropped 512 log records', '512'], []]);
 });
 
+test("a refused batch's gap spans its records' times, though another spool was read meanwhile", async () => {
+  const other = await setUp();
+  const busy = exporting(other.options);
+  const answer = async (_, index) => {
+    busy.logger.info('Elsewhere');
+    await busy.flush();
+    return index || { status: 400 };
+  };
+  const { receiver, options } = await setUp({ answer });
+  let time = 1000;
+  const { logger, close } = exporting(options, { clock: () => time });
+  for (; time < 1003; time++) logger.info('Refused');
+  await close();
+  expect(receiver.records[0].attributes).toMatchObject({
+    'logging.dropped.first_time': new Date(1000).toISOString(),
+    'logging.dropped.last_time': new Date(1002).toISOString(),
+  });
+});
+
 test.each([
   ['process.exit()', "process.on('exit', () => logger.info('1')); process.exit()"],
   ['SIGKILL', "logger.info('1'); process.kill(process.pid, 'SIGKILL')"],

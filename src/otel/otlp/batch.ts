@@ -9,16 +9,7 @@ export const DRAIN_TIMEOUT_MS = 3000;
 
 /** A record to export. */
 export interface Line extends Lost {
-  /** Exactly its JSON line with the line feed, in valid UTF-8. From a spool, they are good until the next `await`. */
+  /** Exactly its JSON line with the line feed, in valid UTF-8. They are good until the next batch is taken. */
   readonly bytes: Buffer;
   readonly traceFlags: number;
-}
-
-/** The oldest records of a queue or a spool. */
-export interface Batch {
-  readonly lines: readonly Line[];
-  /** Takes the records out for good. */
-  remove(): void;
-  /** Leaves the records for another try. */
-  keep(): void;
 }

@@ -1,15 +1,13 @@
 import type { LossTracker, Lost } from '../../delivery/loss-tracker.js';
-import type { Acceptance, Failure } from './outcome.js';
+import type { Outcome } from './outcome.js';
 
 const LONGEST_REASON = 500;
 /** A receiver may put a number or a time in each warning, so that no two are the same. */
 const MOST_WARNINGS = 10;
 
-const FAILURES: Readonly<Record<Failure['kind'], string>> = {
+const RETRIED: Partial<Record<Outcome['kind'], string>> = {
   retry: 'OTLP export failed, and will be tried again',
   misdirected: 'OTLP export reached no receiver, and will be tried again',
-  'too-large': 'OTLP export was refused',
-  refused: 'OTLP export was refused',
 };
 
 /** Turns outcomes into errors for `onError`, with the receiver's words redacted. */
@@ -18,14 +16,15 @@ export class ExportReporter {
 
   constructor(private readonly tracker: LossTracker) {}
 
-  failed({ kind, code, reason, cause }: Failure): void {
-    const parts = [FAILURES[kind], typeof code === 'number' && `status ${code}`, this.redact(reason) || code];
+  failed({ kind, code, reason, cause }: Outcome): void {
+    const summary = RETRIED[kind] ?? 'OTLP export was refused';
+    const parts = [summary, typeof code === 'number' && `status ${code}`, this.redact(reason) || code];
     const error = new Error(parts.filter(Boolean).join(': '), cause === undefined ? {} : { cause });
     this.tracker.fail(Object.assign(error, code && { code }));
   }
 
   /** Counts the rejected records too. The receiver does not say which they are, so the gap spans the batch. */
-  accepted({ rejected, reason }: Acceptance, sent: readonly Lost[]): void {
+  accepted({ rejected = 0, reason }: Outcome, sent: readonly Lost[]): void {
     if (rejected === 0) {
       this.tracker.fault = undefined;
       if (reason) this.warn(reason);

@@ -3,12 +3,12 @@ import { clearTimeout, setTimeout, type Timer } from '../../internal/timers.js';
 import type { LogValues } from '../../record/record.js';
 import { severityTextOf } from '../../record/severity-mapper.js';
 import { eventNameOf, hrTimeOf, scopeNameOf } from '../mapping.js';
-import { loadResources } from '../peers.js';
+import { loadResourceFactory } from '../peers.js';
 import { watchResponses } from '../sdk-internals.js';
 import type { OtelExporter, OtelRecord } from '../sdk-types.js';
 import { type LineParts, UNEXPECTED } from '../wire/line-reader.js';
 import { retryInfoOf } from '../wire/protobuf-reader.js';
-import { type Failure, type Outcome, outcomeOfResponse, outcomeOfStatus, textAt, unanswered } from './outcome.js';
+import { type Outcome, outcomeOfResponse, outcomeOfStatus, textAt, unanswered } from './outcome.js';
 import { type Sender, timedOut, untraced } from './sender.js';
 
 /** What the SDK's processors allow an exporter. */
@@ -24,13 +24,13 @@ const PROXY_STATUS = /Received HTTP status code (\d{3})/;
 const HUGE_ANSWER = /response body exceeded size limit/;
 
 /** Judges an exporter's error by its `code`, if that is an HTTP or gRPC status. */
-function outcomeOfError(error: unknown): Failure {
+function outcomeOfError(error: unknown): Outcome {
   const reason = textAt(error, 'message');
   // A DOMException, which a timed-out `fetch` gives, has a numeric code that is no status.
   const code = read(error, Symbol.toStringTag) === 'DOMException' ? undefined : read(error, 'code');
-  if (HUGE_ANSWER.test(reason)) return { kind: 'refused', code: undefined, reason, delay: 0 };
+  if (HUGE_ANSWER.test(reason)) return { kind: 'refused', reason };
   if (typeof code !== 'number') return unanswered(error);
-  if (BROKEN_STREAM.test(reason)) return { kind: 'retry', code: 'ECONNRESET', reason, delay: 0 };
+  if (BROKEN_STREAM.test(reason)) return { kind: 'retry', code: 'ECONNRESET', reason };
   const { metadata } = error as { metadata?: { get?(key: string): unknown[] | undefined } };
   const details = metadata?.get?.('grpc-status-details-bin')?.[0];
   const status = Number(PROXY_STATUS.exec(reason)?.[1] ?? code);
@@ -42,7 +42,7 @@ function outcomeOfError(error: unknown): Failure {
  * and which has one resource where a spool has those of many processes.
  */
 export class ExporterSender implements Sender {
-  private readonly makeResource = loadResources().resourceFromAttributes;
+  private readonly makeResource = loadResourceFactory();
   private records: OtelRecord[] = [];
   /** Exporters group records by the identity of these objects. Sharing them only between neighbours keeps the order. */
   private resource: { readonly from: LogValues; readonly value: OtelRecord['resource'] } | undefined;
@@ -61,7 +61,7 @@ export class ExporterSender implements Sender {
     const body: unknown = JSON.parse(source.bytes.toString('utf8', parts.bodyStart, parts.bodyEnd));
     const attributes: LogValues = JSON.parse(source.bytes.toString('utf8', parts.attributesStart, parts.attributesEnd));
     if (typeof body !== 'string' || source.text[parts.attributesStart] !== '{') throw UNEXPECTED;
-    const name = scopeNameOf({ attributes });
+    const name = scopeNameOf(attributes);
     if (this.scope.name !== name) this.scope = { name };
     if (this.resource?.from !== resource) this.resource = { from: resource, value: this.makeResource(resource) };
     const hrTime = hrTimeOf(time);
@@ -72,7 +72,7 @@ export class ExporterSender implements Sender {
       severityText: severityTextOf(severityNumber),
       severityNumber,
       body,
-      eventName: eventNameOf({ attributes }),
+      eventName: eventNameOf(attributes),
       resource: this.resource.value,
       instrumentationScope: this.scope,
       attributes,
@@ -85,27 +85,17 @@ export class ExporterSender implements Sender {
     let timer: Timer | undefined;
     this.records = [];
     this.response = undefined;
-    try {
-      const result = await new Promise((resolve, reject) => {
-        timer = setTimeout(() => {
-          // The exporter's own limit may be longer. Requests that always overlapped would never let the process end.
-          this.timeLimit = Math.min(2 * this.timeLimit, LONGEST_TIME_LIMIT_MS);
-          reject(timedOut('The exporter'));
-        }, this.timeLimit).unref();
-        untraced(async () => exporter.export(records, resolve)).catch(reject);
-      });
-      return read(result, 'code') === SUCCESS
-        ? outcomeOfResponse(this.response)
-        : outcomeOfError(read(result, 'error'));
-    } catch (error) {
-      return outcomeOfError(error);
-    } finally {
-      clearTimeout(timer);
-    }
+    const result = await new Promise((resolve) => {
+      timer = setTimeout(() => {
+        // The exporter's own limit may be longer. Requests that always overlapped would never let the process end.
+        this.timeLimit = Math.min(2 * this.timeLimit, LONGEST_TIME_LIMIT_MS);
+        resolve({ error: timedOut('The exporter') });
+      }, this.timeLimit).unref();
+      untraced(async () => exporter.export(records, resolve)).catch((error) => resolve({ error }));
+    });
+    clearTimeout(timer);
+    return read(result, 'code') === SUCCESS ? outcomeOfResponse(this.response) : outcomeOfError(read(result, 'error'));
   }
-
-  /** The interface has no way to cancel. */
-  abort(): void {}
 
   async close(): Promise<void> {
     await this.exporter.shutdown();

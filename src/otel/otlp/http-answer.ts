@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { attempt } from '../../library/call.js';
 import { decodeResponse, messageOfStatus } from '../wire/protobuf-reader.js';
 import { type Outcome, outcomeOfResponse, outcomeOfStatus, textAt } from './outcome.js';
 
@@ -10,22 +11,12 @@ const MARKUP = /^\s*<(?:!|\?xml|html|head|body|meta|script|title|form|div|h1|p>|
 /** Simple receivers answer so, and some frameworks label any text as HTML. */
 const ACKNOWLEDGEMENT = /^\s*(?:(?:ok|accepted|success)\s*$|\{|$)/i;
 
-function parseJson(body: Buffer): unknown {
-  // Most answers are empty or binary, and an exception for each would be slow.
-  if (!body.includes('{')) return undefined;
-  try {
-    return JSON.parse(body.toString());
-  } catch {
-    return undefined;
-  }
-}
+// Most answers are empty or binary, and an exception for each would be slow.
+const parseJson = (body: Buffer): unknown => (body.includes('{') ? attempt(() => JSON.parse(`${body}`)) : undefined);
 
 function gunzip(body: Buffer): Buffer {
-  try {
-    return process.getBuiltinModule('node:zlib').gunzipSync(body, { maxOutputLength: ANSWER_BYTES });
-  } catch {
-    return Buffer.alloc(0);
-  }
+  const { gunzipSync } = process.getBuiltinModule('node:zlib');
+  return attempt(() => gunzipSync(body, { maxOutputLength: ANSWER_BYTES })) ?? Buffer.alloc(0);
 }
 
 /** A `Retry-After` header, which has seconds or a date, in milliseconds. */
@@ -39,7 +30,7 @@ export function outcomeOfAnswer({ statusCode: status = 0, headers }: IncomingMes
   const body = headers['content-encoding'] === 'gzip' ? gunzip(received) : received;
   const text = body.toString('utf8', 0, TEXT_BYTES);
   const title = MARKUP.test(text) ? (/<(?:title|h1)[^>]*>([^<]*)/i.exec(text)?.[1] ?? '') : undefined;
-  const misdirected = (reason: string): Outcome => ({ kind: 'misdirected', code: status, reason, delay: 0 });
+  const misdirected = (reason: string): Outcome => ({ kind: 'misdirected', code: status, reason });
 
   if (status < 200) return misdirected("the answer is not an OTLP receiver's; check the url");
   if (status < 300) {

@@ -1,4 +1,4 @@
-import type { Agent, ClientRequest, IncomingMessage } from 'node:http';
+import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from 'node:http';
 import { clearTimeout, setTimeout } from '../../internal/timers.js';
 import { REDACTED } from '../../redaction/redactor.js';
 import type { LineParts } from '../wire/line-reader.js';
@@ -7,19 +7,10 @@ import { DRAIN_TIMEOUT_MS } from './batch.js';
 import { ANSWER_BYTES, outcomeOfAnswer } from './http-answer.js';
 import type { Outcome } from './outcome.js';
 import { type Sender, timedOut, untraced } from './sender.js';
+import type { OtlpVariables } from './variables.js';
 
 const ORDINARY_HEADER = /^(?:content-.*|user-agent|host|connection|transfer-encoding)$/;
 const SHORTEST_CREDENTIAL = 6;
-
-/** Where and how to export over HTTP. */
-export interface HttpSettings {
-  readonly url: URL;
-  readonly isJson: boolean;
-  readonly headers: Readonly<Record<string, string>>;
-  readonly isCompressed: boolean;
-  readonly timeoutMs: number;
-  readonly tls: Readonly<Record<'ca' | 'cert' | 'key', Buffer | undefined>>;
-}
 
 /** A receiver may quote the credentials that it refuses, in a form that no rule knows. */
 function withoutHeaders(reason: string, request: ClientRequest): string {
@@ -44,9 +35,8 @@ function letProcessEnd(request: ClientRequest): void {
 function answerTo(request: ClientRequest): Promise<[IncomingMessage, Buffer]> {
   return new Promise((resolve, reject) => {
     let isAnswered = false;
-    const fail = (error: Error = new Error('The connection closed with no answer')): unknown =>
-      isAnswered || reject(error);
-    request.on('error', fail).on('close', fail);
+    request.on('error', (error) => isAnswered || reject(error));
+    request.on('close', () => isAnswered || reject(new Error('The connection closed with no answer')));
     request.on('response', (response) => {
       const chunks: Buffer[] = [];
       let size = 0;
@@ -56,36 +46,41 @@ function answerTo(request: ClientRequest): Promise<[IncomingMessage, Buffer]> {
         size += chunk.length;
         if (size > ANSWER_BYTES) request.destroy();
       });
-      response.on('error', fail).on('close', () => resolve([response, Buffer.concat(chunks)]));
+      response.on('error', () => {}).on('close', () => resolve([response, Buffer.concat(chunks)]));
     });
   });
 }
 
-function gzip(body: Buffer): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    process.getBuiltinModule('node:zlib').gzip(body, (error, result) => (error ? reject(error) : resolve(result)));
-  });
-}
+const gzip = (body: Buffer): Promise<Buffer> =>
+  process.getBuiltinModule('node:util').promisify(process.getBuiltinModule('node:zlib').gzip)(body);
 
 /** Exports with `node:http` or `node:https`, on a connection that it keeps and that does not hold the process open. */
 export class HttpSender implements Sender {
   private readonly encoder: RequestEncoder;
   private readonly client: Pick<typeof import('node:https'), 'request'>;
-  private readonly agent: Agent;
-  private readonly headers: Record<string, string>;
+  private readonly options: RequestOptions & { agent: Agent };
+  private readonly isCompressed: boolean;
+  private readonly timeoutMs: number;
   private request: ClientRequest | undefined;
 
-  constructor(private readonly settings: HttpSettings) {
-    const { url, isJson, isCompressed, headers, tls } = settings;
+  constructor(url: URL, isJson: boolean, headers: Record<string, string>, variables: OtlpVariables) {
     const client = process.getBuiltinModule(url.protocol === 'https:' ? 'node:https' : 'node:http');
     this.client = client;
-    this.agent = new client.Agent({ keepAlive: true, ...tls });
     this.encoder = new RequestEncoder(isJson);
-    this.headers = {
-      'user-agent': 'barograph',
-      ...headers,
-      'content-type': isJson ? 'application/json' : 'application/x-protobuf',
-      ...(isCompressed && { 'content-encoding': 'gzip' }),
+    this.isCompressed = variables.choice('COMPRESSION', ['none', 'gzip']) === 'gzip';
+    this.timeoutMs = variables.timeoutMs();
+    const [ca, cert, key] = ['CERTIFICATE', 'CLIENT_CERTIFICATE', 'CLIENT_KEY'].map((name) => variables.file(name));
+    this.options = {
+      ...process.getBuiltinModule('node:url').urlToHttpOptions(url),
+      method: 'POST',
+      agent: new client.Agent({ keepAlive: true, ca, cert, key }),
+      headers: {
+        'user-agent': 'barograph',
+        ...variables.headers(),
+        ...headers,
+        'content-type': isJson ? 'application/json' : 'application/x-protobuf',
+        ...(this.isCompressed && { 'content-encoding': 'gzip' }),
+      },
     };
   }
 
@@ -94,18 +89,17 @@ export class HttpSender implements Sender {
   }
 
   async send(): Promise<Outcome> {
-    const { url, isCompressed, timeoutMs } = this.settings;
-    const body = isCompressed ? await gzip(this.encoder.take()) : this.encoder.take();
-    const options = { method: 'POST', headers: { ...this.headers, 'content-length': body.length }, agent: this.agent };
-    const request = untraced(() => this.client.request(url, options));
-    const timer = setTimeout(() => this.abort(), timeoutMs).unref();
+    const body = this.isCompressed ? await gzip(this.encoder.take()) : this.encoder.take();
+    const options = { ...this.options, headers: { ...this.options.headers, 'content-length': body.length } };
+    const request = untraced(() => this.client.request(options));
+    const timer = setTimeout(() => this.abort(), this.timeoutMs).unref();
     this.request = request;
     try {
       letProcessEnd(request);
       const outcome = outcomeOfAnswer(...(await answerTo(request.end(body))));
       // A receiver that answers before it has read the request may never read the rest.
       if (!request.writableFinished) request.destroy();
-      return { ...outcome, reason: withoutHeaders(outcome.reason, request) };
+      return outcome.reason ? { ...outcome, reason: withoutHeaders(outcome.reason, request) } : outcome;
     } finally {
       clearTimeout(timer);
       this.request = undefined;
@@ -117,6 +111,6 @@ export class HttpSender implements Sender {
   }
 
   async close(): Promise<void> {
-    this.agent.destroy();
+    this.options.agent.destroy();
   }
 }

@@ -6,9 +6,8 @@ import { ExporterSender } from './exporter-sender.js';
 import { HttpSender } from './http-sender.js';
 import { unanswered } from './outcome.js';
 import type { Sender } from './sender.js';
-import { httpUrl, isHeader, OtlpVariables } from './variables.js';
+import { httpUrl, isHeader, type OtlpVariables } from './variables.js';
 
-const DEFAULT_SPOOL_BYTES = 256 * 1024 * 1024;
 const HTTP_PROTOCOLS = ['http/protobuf', 'http/json'] as const;
 const HTTP_OPTIONS = ['url', 'protocol', 'headers'] as const;
 
@@ -29,19 +28,6 @@ export interface OtlpSinkOptions {
   /** Records below this level are not given to the sink. */
   readonly level?: Level | undefined;
 }
-
-/** The options, checked and completed. */
-export interface OtlpSettings {
-  readonly sender: Sender;
-  /** Why the variables allow no export at all. */
-  readonly fault?: unknown;
-  /** One for each variable that was ignored. */
-  readonly warnings?: readonly string[];
-  readonly spool: { readonly directory: string; readonly maxBytes: number } | undefined;
-  readonly maxQueueBytes: number | undefined;
-}
-
-type Destination = Pick<OtlpSettings, 'sender' | 'fault' | 'warnings'>;
 
 function urlOf(given: OtlpSinkOptions['url']): URL | undefined {
   const url = given === undefined ? undefined : httpUrl('otlpSink url', given);
@@ -68,63 +54,39 @@ function headersOf(given: OtlpSinkOptions['headers'] = {}): Record<string, strin
   return Object.fromEntries(entries);
 }
 
-/** Leaves the records queued, as an outage does, so that a spool keeps them for a process that is set up rightly. */
-function unusableSender(fault: unknown): Sender {
-  return { add() {}, send: async () => ({ ...unanswered(fault), delay: Infinity }), abort() {}, async close() {} };
-}
-
-function destinationOf(options: OtlpSinkOptions): Destination {
+function senderFromSettings(options: OtlpSinkOptions, variables: OtlpVariables): Sender {
   const [url, headers] = [urlOf(options.url), headersOf(options.headers)];
-  const variables = new OtlpVariables();
-  const { warnings } = variables;
   const protocol = protocolOf(options.protocol) ?? variables.choice('PROTOCOL', [...HTTP_PROTOCOLS, 'grpc']);
   try {
     // That exporter reads the other variables itself.
-    if (protocol === 'grpc') return { sender: new ExporterSender(loadGrpcExporter(url?.origin, headers)), warnings };
-    const sender = new HttpSender({
-      url: url ?? variables.endpoint(),
-      isJson: protocol === 'http/json',
-      headers: { ...variables.headers(), ...headers },
-      isCompressed: variables.choice('COMPRESSION', ['none', 'gzip']) === 'gzip',
-      timeoutMs: variables.timeoutMs(),
-      tls: {
-        ca: variables.file('CERTIFICATE'),
-        cert: variables.file('CLIENT_CERTIFICATE'),
-        key: variables.file('CLIENT_KEY'),
-      },
-    });
-    return { sender, warnings };
+    if (protocol === 'grpc') return new ExporterSender(loadGrpcExporter(url?.origin, headers));
+    return new HttpSender(url ?? variables.endpoint(), protocol === 'http/json', headers, variables);
   } catch (fault) {
-    return { sender: unusableSender(fault), fault, warnings };
+    // The records stay queued, as in an outage, so that a spool keeps them for a process that is set up rightly.
+    return { fault, add() {}, send: async () => ({ ...unanswered(fault), delay: Infinity }), async close() {} };
   }
 }
 
-function givenExporterOf(options: OtlpSinkOptions): Destination {
+/** Throws on a wrong option, and on a given exporter whose peer is missing or too old. */
+export function senderOf(options: OtlpSinkOptions, variables: OtlpVariables): Sender {
   const { exporter } = options;
+  if (exporter === undefined) return senderFromSettings(options, variables);
   if (typeof exporter?.export !== 'function' || typeof exporter.shutdown !== 'function') {
     throw new TypeError('otlpSink exporter must be a LogRecordExporter, such as new OTLPLogExporter()');
   }
   const clash = HTTP_OPTIONS.find((option) => options[option] !== undefined);
   if (clash) throw new TypeError(`otlpSink takes ${clash} or exporter, not both; configure the exporter itself`);
-  return { sender: new ExporterSender(exporter) };
+  return new ExporterSender(exporter);
 }
 
-function spoolOf(spool: OtlpSinkOptions['spool']): OtlpSettings['spool'] {
+/** Throws on a wrong option, but for those that `senderOf` checks. */
+export function checkOtlpOptions(options: OtlpSinkOptions): void {
+  checkOptions('otlpSink', options, [...HTTP_OPTIONS, 'exporter', 'spool', 'maxQueueBytes', 'level']);
+  const { maxQueueBytes, spool } = options;
+  checkWholeNumber('otlpSink maxQueueBytes', maxQueueBytes, 1);
   checkOptions('otlpSink spool', spool, ['directory', 'maxBytes']);
-  if (spool === undefined) return undefined;
-  const { directory, maxBytes = DEFAULT_SPOOL_BYTES } = spool;
-  if (typeof directory !== 'string' || directory === '') {
+  if (spool && (typeof spool.directory !== 'string' || spool.directory === '')) {
     throw new TypeError("otlpSink spool.directory must be a path, such as '/var/spool/mover'");
   }
-  checkWholeNumber('otlpSink spool.maxBytes', maxBytes, 1);
-  return { directory: process.getBuiltinModule('node:path').resolve(directory), maxBytes };
-}
-
-/** Throws on a wrong option, and on a given exporter whose peer is missing or too old. */
-export function otlpSettings(options: OtlpSinkOptions): OtlpSettings {
-  checkOptions('otlpSink', options, [...HTTP_OPTIONS, 'exporter', 'spool', 'maxQueueBytes', 'level']);
-  const { maxQueueBytes, exporter } = options;
-  checkWholeNumber('otlpSink maxQueueBytes', maxQueueBytes, 1);
-  const spool = spoolOf(options.spool);
-  return { spool, maxQueueBytes, ...(exporter === undefined ? destinationOf(options) : givenExporterOf(options)) };
+  checkWholeNumber('otlpSink spool.maxBytes', spool?.maxBytes, 1);
 }

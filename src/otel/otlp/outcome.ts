@@ -1,32 +1,24 @@
 import { read } from '../../internal/safe-read.js';
 
-/** An attempt that delivered nothing. */
-export interface Failure {
+/** How one attempt to export a batch ended. */
+export interface Outcome {
   /**
+   * - `accepted`: the receiver took the batch, but for so many `rejected` records, which must not be sent again.
    * - `retry`: the batch may be sent again, after `delay` milliseconds.
    * - `misdirected`: something other than an OTLP receiver answered, so the batch was not refused.
    * - `too-large`: the batch may be sent again in parts.
    * - `refused`: OTLP forbids sending this batch again.
    */
-  readonly kind: 'retry' | 'misdirected' | 'too-large' | 'refused';
-  /** An HTTP or gRPC status, or the code of a system error. */
-  readonly code: number | string | undefined;
-  /** In the receiver's own words where it gave any; not yet redacted. */
+  readonly kind: 'accepted' | 'retry' | 'misdirected' | 'too-large' | 'refused';
+  /** In the receiver's own words where it gave any; not yet redacted. If it took all records, this is a warning. */
   readonly reason: string;
-  readonly delay: number;
+  /** An HTTP or gRPC status, or the code of a system error. */
+  readonly code?: number | string | undefined;
+  readonly rejected?: number;
+  readonly delay?: number | undefined;
   /** The error, if it holds nothing from the receiver. */
   readonly cause?: unknown;
 }
-
-/** An attempt that the receiver took. Records that it `rejected` must not be sent again; with none, a reason is a warning. */
-export interface Acceptance {
-  readonly kind: 'accepted';
-  readonly rejected: number;
-  readonly reason: string;
-}
-
-/** How one attempt to export a batch ended. */
-export type Outcome = Failure | Acceptance;
 
 /** The OTLP specification's retryable statuses. gRPC's codes end at 16, so they cannot be taken for HTTP's. */
 const RETRYABLE: ReadonlySet<number> = new Set([
@@ -43,6 +35,7 @@ const RETRYABLE: ReadonlySet<number> = new Set([
 ]);
 /** Retryable only if the server says when. It is also gRPC's status for a message that is too large. */
 const RESOURCE_EXHAUSTED = 8;
+const TOO_LARGE = /larger than max|too large/i;
 
 /** A property of something from outside, if it is a string. */
 export function textAt(source: unknown, key: string): string {
@@ -51,7 +44,7 @@ export function textAt(source: unknown, key: string): string {
 }
 
 /** Judges a success by its `ExportLogsServiceResponse`, which may have any shape. */
-export function outcomeOfResponse(response: unknown): Acceptance {
+export function outcomeOfResponse(response: unknown): Outcome {
   const partial = read(response, 'partialSuccess');
   const int64 = read(partial, 'rejectedLogRecords');
   // In JSON it is a string, and from older exporters a `Long`.
@@ -60,20 +53,18 @@ export function outcomeOfResponse(response: unknown): Acceptance {
   return { kind: 'accepted', rejected: Math.max(rejected || 0, 0), reason: textAt(partial, 'errorMessage') };
 }
 
-function kindOf(status: number, reason: string, delay: number | undefined): Failure['kind'] {
+function kindOf(status: number, reason: string, delay: number | undefined): Outcome['kind'] {
   if (RETRYABLE.has(status) || (status === RESOURCE_EXHAUSTED && delay !== undefined)) return 'retry';
-  if (status === 413 || (status === RESOURCE_EXHAUSTED && /larger than max|too large/i.test(reason)))
-    return 'too-large';
+  if (status === 413 || (status === RESOURCE_EXHAUSTED && TOO_LARGE.test(reason))) return 'too-large';
   return status >= 100 && status < 400 ? 'misdirected' : 'refused';
 }
 
 /** Judges an HTTP or gRPC status other than a success. `delay` is the pause that came with it, in milliseconds. */
-export function outcomeOfStatus(status: number, reason: string, delay?: number): Failure {
-  return { kind: kindOf(status, reason, delay), code: status, reason, delay: delay ?? 0 };
+export function outcomeOfStatus(status: number, reason: string, delay?: number): Outcome {
+  return { kind: kindOf(status, reason, delay), code: status, reason, delay };
 }
 
 /** An attempt that got no answer, so the receiver has refused nothing. */
-export function unanswered(error: unknown): Failure {
-  const code = textAt(error, 'code') || undefined;
-  return { kind: 'retry', code, reason: textAt(error, 'message'), delay: 0, cause: error };
+export function unanswered(error: unknown): Outcome {
+  return { kind: 'retry', code: textAt(error, 'code'), reason: textAt(error, 'message'), cause: error };
 }

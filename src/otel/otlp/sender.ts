@@ -1,24 +1,17 @@
+import type { ContextManager } from '@opentelemetry/api';
 import { OTEL_REGISTRY, OTEL_SPAN, SUPPRESS_TRACING } from '../../internal/globals.js';
 import type { PartsTaker } from '../wire/line-reader.js';
 import type { Outcome } from './outcome.js';
 
 /** Makes one request at a time, of the records that were added since the last one. */
 export interface Sender extends PartsTaker {
+  /** Why it can send nothing at all. */
+  readonly fault?: unknown;
   /** Tries once. It always settles in the end, and a rejection means that no answer came. */
   send(): Promise<Outcome>;
-  /** Cancels the present request, if that can be done. */
-  abort(): void;
+  /** Cancels the present request. An exporter has no way to. */
+  abort?(): void;
   close(): Promise<void>;
-}
-
-interface OtelContext {
-  setValue(key: symbol, value: unknown): OtelContext;
-  deleteValue(key: symbol): OtelContext;
-}
-
-interface ContextManager {
-  active(): OtelContext;
-  with<Result>(context: OtelContext, work: () => Result): Result;
 }
 
 export const timedOut = (what: string): Error => Object.assign(new Error(`${what} timed out`), { code: 'ETIMEDOUT' });

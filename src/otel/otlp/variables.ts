@@ -78,21 +78,16 @@ export class OtlpVariables {
 
   /** Those of both variables, each a list of `name=value`, percent-encoded. */
   headers(): Record<string, string> {
-    const entries = variablesFor('HEADERS')
-      .toReversed()
-      .flatMap(([variable, list]) =>
-        list.split(',').flatMap((entry, index) => {
-          const [name = '', value] =
-            /^([^=]*)=(.*)$/s
-              .exec(entry)
-              ?.slice(1)
-              .map((part) => percentDecoded(part.trim())) ?? [];
-          if (isHeader(name, value)) return value ? [[name.toLowerCase(), value]] : [];
-          if (entry.trim()) this.warnings.push(`Entry ${index + 1} of ${variable} is ignored: write it as name=value`);
-          return [];
-        }),
-      );
-    return Object.fromEntries(entries);
+    const headers = new Map<string, string>();
+    for (const [variable, list] of variablesFor('HEADERS').toReversed()) {
+      for (const [index, entry] of list.split(',').entries()) {
+        const [name = '', value] = entry.split(/=(.*)/s, 2).map((part) => percentDecoded(part.trim()));
+        if (entry.trim() && !isHeader(name, value)) {
+          this.warnings.push(`Entry ${index + 1} of ${variable} is ignored: write it as name=value`);
+        } else if (value) headers.set(name.toLowerCase(), value);
+      }
+    }
+    return Object.fromEntries(headers);
   }
 
   private first<Value>(setting: string, parse: (value: string) => Value): Value | undefined {

@@ -1,7 +1,7 @@
 import type { Entry } from '../../delivery/entry.js';
-import type { Lost } from '../../delivery/loss-tracker.js';
+import { attempt } from '../../library/call.js';
 import { ERROR } from '../../library/severity.js';
-import { BATCH_BYTES, BATCH_RECORDS, type Line } from '../otlp/batch.js';
+import { BATCH_RECORDS, type Line } from '../otlp/batch.js';
 
 const fs = process.getBuiltinModule('node:fs');
 const { isUtf8 } = process.getBuiltinModule('node:buffer');
@@ -16,13 +16,13 @@ const ENVELOPE_BYTES = 192;
 const TRACE_FLAGS = /,"traceFlags":(\d{1,3})\}\n?$/;
 const TRACE_FLAGS_BYTES = 20;
 const LINE_FEED = 0x0a;
+const CLOSING_BRACE = 0x7d;
 const FILE_MODE = 0o640;
-
-/** Reused, or taking over a large spool would leave as much garbage as the spool is large. */
-let scratch: Buffer | undefined;
+const MEASURING_BYTES = 64 * 1024;
 
 /** Lines read from a file, and the offset that follows them. */
 export interface LineRun {
+  readonly file: SpoolFile;
   readonly lines: Line[];
   readonly end: number;
 }
@@ -30,7 +30,36 @@ export interface LineRun {
 /** A record as a spool has it: its line, with a last key for the trace flags unless they are zero. */
 export function storedFormOf({ bytes, length, traceFlags }: Entry): Buffer {
   if (traceFlags === 0) return bytes.subarray(0, length);
-  return Buffer.concat([bytes.subarray(0, length - 2), Buffer.from(`,"traceFlags":${traceFlags}}\n`)]);
+  const ending = `,"traceFlags":${traceFlags}}\n`;
+  const stored = Buffer.allocUnsafe(length - 2 + ending.length);
+  stored.write(ending, bytes.copy(stored, 0, 0, length - 2), 'latin1');
+  return stored;
+}
+
+/**
+ * A record in a file. Its time and severity are read only if it is lost. If they cannot be, the file's time is the
+ * nearest known, and it may have been an error.
+ */
+export class StoredLine implements Line {
+  readonly gap = undefined;
+
+  constructor(
+    private readonly file: SpoolFile,
+    readonly bytes: Buffer = Buffer.alloc(0),
+    readonly traceFlags = 0,
+  ) {}
+
+  get time(): number {
+    return Date.parse(this.envelope[1] ?? '') || this.file.created;
+  }
+
+  get severityNumber(): number {
+    return Number(this.envelope[2] ?? ERROR);
+  }
+
+  private get envelope(): string[] {
+    return ENVELOPE.exec(this.bytes.toString('latin1', 0, ENVELOPE_BYTES)) ?? [];
+  }
 }
 
 /** The lines of a chunk, each with its line feed. The last may have none. */
@@ -84,13 +113,8 @@ export class SpoolFile {
     return Number.parseInt(this.id, 10);
   }
 
-  /** For a record that cannot be read: the file's time is the nearest known, and it may have been an error. */
-  get unknownRecord(): Lost {
-    return { time: this.created, severityNumber: ERROR, gap: undefined };
-  }
-
   /** Adds a line with its line feed. Gives false if the file was no longer ours by then, so the line may go unread. */
-  append(line: Buffer): boolean {
+  append(line: Buffer, severityNumber: number): boolean {
     const bytes = this.size === 0 ? Buffer.concat([Buffer.from(HEADER), line]) : line;
     this.descriptor ??= fs.openSync(this.path, 'ax', FILE_MODE);
     try {
@@ -102,6 +126,7 @@ export class SpoolFile {
     if (!fs.existsSync(this.path)) return false;
     this.size += bytes.length;
     this.count++;
+    this.lowestSeverity = Math.min(this.lowestSeverity, severityNumber);
     return true;
   }
 
@@ -112,17 +137,19 @@ export class SpoolFile {
     if (descriptor !== undefined) fs.closeSync(descriptor);
   }
 
-  /** Whether the file is of our version. One that ends inside the header is: its writer was killed just then. */
-  isReadable(): boolean {
-    return HEADER.startsWith(this.read(0, HEADER.length).toString('latin1'));
-  }
-
-  /** Finds the size and the count of a file that another process wrote. A torn tail counts as a line. */
-  measure(): void {
-    let last = LINE_FEED;
+  /** Takes the file from another process, and finds its size and count. A torn tail counts as a line. */
+  takeOver(owner: string): void {
+    const buffer = Buffer.allocUnsafe(MEASURING_BYTES);
+    // A file may end inside the header, if its writer was killed just then.
+    if (!HEADER.startsWith(this.read(buffer, 0, HEADER.length).toString('latin1'))) {
+      throw new Error('it is not in version 1 of the format; a later release may open it');
+    }
+    this.rename(this.offset, owner);
+    attempt(() => this.touch());
     this.lowestSeverity = 0;
     this.size = this.offset;
-    for (let chunk = this.read(this.size, BATCH_BYTES); chunk.length > 0; chunk = this.read(this.size, BATCH_BYTES)) {
+    let last = LINE_FEED;
+    for (let chunk = this.read(buffer, this.size); chunk.length > 0; chunk = this.read(buffer, this.size)) {
       for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1)) this.count++;
       this.size += chunk.length;
       last = chunk.at(-1) as number;
@@ -130,34 +157,35 @@ export class SpoolFile {
     if (last !== LINE_FEED) this.count++;
   }
 
-  /** A batch of lines from the offset on: at least one, and else at most `bytes`. It has none if the file has been cut short. */
-  nextLines(bytes: number): LineRun {
+  /** The lines from the offset on that fit `buffer`, but at least one, unless the file has been cut short. */
+  nextLines(buffer: Buffer): LineRun {
     const left = this.size - this.offset;
-    let chunk = this.read(this.offset, Math.min(left, bytes));
-    if (!chunk.includes(LINE_FEED)) chunk = this.read(this.offset, left);
+    let chunk = this.read(buffer, this.offset, Math.min(left, buffer.length));
+    if (!chunk.includes(LINE_FEED)) chunk = this.read(Buffer.allocUnsafe(left), this.offset);
     const lines: Line[] = [];
     let length = 0;
     for (const stored of linesIn(chunk)) {
       const isCut = length > 0 && stored.at(-1) !== LINE_FEED;
-      if (isCut || length >= bytes || lines.length === BATCH_RECORDS) break;
+      if (isCut || length >= buffer.length || lines.length === BATCH_RECORDS) break;
       lines.push(this.lineOf(stored));
       length += stored.length;
     }
-    return { lines, end: this.offset + length };
+    return { file: this, lines, end: this.offset + length };
   }
 
   /** Rewrites the file without its undelivered lines of `lowestSeverity`, in one rename, and gives those records. */
-  dropLowest(): Lost[] {
+  dropLowest(): Line[] {
     const bytes = fs.readFileSync(this.path);
     const kept: Buffer[] = [bytes.subarray(0, this.offset)];
-    const dropped: Lost[] = [];
+    const dropped: Line[] = [];
     let lowest = Infinity;
     for (const stored of linesIn(bytes.subarray(this.offset))) {
-      const record = this.describe(stored);
-      if (record.severityNumber <= this.lowestSeverity) dropped.push(record);
+      const line = new StoredLine(this, stored);
+      const { severityNumber } = line;
+      if (severityNumber <= this.lowestSeverity) dropped.push(line);
       else {
         kept.push(stored);
-        lowest = Math.min(lowest, record.severityNumber);
+        lowest = Math.min(lowest, severityNumber);
       }
     }
     if (dropped.length > 0) {
@@ -187,32 +215,24 @@ export class SpoolFile {
     fs.utimesSync(this.path, now, now);
   }
 
-  private describe(stored: Buffer): Lost {
-    const [, timestamp, severity] = ENVELOPE.exec(stored.toString('latin1', 0, ENVELOPE_BYTES)) ?? [];
-    if (timestamp === undefined) return this.unknownRecord;
-    return { time: Date.parse(timestamp) || this.created, severityNumber: Number(severity), gap: undefined };
-  }
-
   private lineOf(stored: Buffer): Line {
     // One invalid byte would make a receiver refuse the whole batch.
     const bytes = isUtf8(stored) ? stored : Buffer.from(stored.toString());
-    const [ending, flags] = TRACE_FLAGS.exec(bytes.toString('latin1', bytes.length - TRACE_FLAGS_BYTES)) ?? [];
-    const end = bytes.length - (ending?.length ?? 0);
-    const line = ending ? bytes.subarray(0, end + bytes.write('}\n', end)) : bytes;
-    const { time, severityNumber } = this.describe(line);
-    return { time, severityNumber, gap: undefined, bytes: line, traceFlags: Number(flags ?? 0) & 0xff };
+    // A line that ends with its attributes has no trace flags, and is spared the search.
+    const tail = bytes.at(-3) === CLOSING_BRACE ? '' : bytes.toString('latin1', bytes.length - TRACE_FLAGS_BYTES);
+    const flags = TRACE_FLAGS.exec(tail);
+    if (flags === null) return new StoredLine(this, bytes);
+    const end = bytes.length - flags[0].length;
+    return new StoredLine(this, bytes.subarray(0, end + bytes.write('}\n', end)), Number(flags[1]) & 0xff);
   }
 
   private pathFor(offset: number, owner: string): string {
     return join(this.directory, `${this.id}.${offset}.${owner}.spool`);
   }
 
-  /** The bytes are good until the next read. */
-  private read(position: number, length: number): Buffer {
+  private read(buffer: Buffer, position: number, length = buffer.length): Buffer {
     const descriptor = fs.openSync(this.path, 'r');
     try {
-      scratch ??= Buffer.allocUnsafe(BATCH_BYTES);
-      const buffer = length <= scratch.length ? scratch : Buffer.allocUnsafe(length);
       return buffer.subarray(0, fs.readSync(descriptor, buffer, 0, length, position));
     } finally {
       fs.closeSync(descriptor);

@@ -1,4 +1,5 @@
 import { codeOf } from '../../internal/error-code.js';
+import { attempt } from '../../library/call.js';
 
 const { readFileSync, readlinkSync } = process.getBuiltinModule('node:fs');
 
@@ -11,35 +12,24 @@ const UNKNOWN_START = '0';
 
 /** When a running process started, in ticks since boot: with its pid, this tells it from any other. */
 function startOf(pid: number): string | undefined {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    // The second field is the program's name, which may hold spaces; the state and the start are the 3rd and 22nd.
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return fields[0] === 'Z' ? undefined : fields[19];
-  } catch {
-    return undefined;
-  }
+  const stat = attempt(() => readFileSync(`/proc/${pid}/stat`, 'latin1')) ?? '';
+  // The second field is the program's name, which may hold spaces; the state and the start are the 3rd and 22nd.
+  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  return fields[0] === 'Z' ? undefined : fields[19];
 }
 
 /** Names the set of processes among which our pid means us: one pid namespace in one boot of one machine. */
 function pidSpace(): string {
-  let name: string;
-  try {
-    name = readFileSync('/proc/sys/kernel/random/boot_id', 'latin1') + readlinkSync('/proc/self/ns/pid');
-  } catch {
-    name = process.getBuiltinModule('node:os').hostname();
-  }
+  const name =
+    attempt(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1') + readlinkSync('/proc/self/ns/pid')) ??
+    process.getBuiltinModule('node:os').hostname();
   return process.getBuiltinModule('node:crypto').createHash('sha256').update(name).digest('hex').slice(0, 12);
 }
 
 /** Linux gives each thread an id and a start time, as it does a process. So a worker's end shows like a process's. */
 function threadId(): number | undefined {
   if (process.getBuiltinModule('node:worker_threads').isMainThread) return process.pid;
-  try {
-    return Number(readlinkSync('/proc/thread-self').split('/').at(-1));
-  } catch {
-    return undefined;
-  }
+  return attempt(() => Number(readlinkSync('/proc/thread-self').split('/').at(-1)));
 }
 
 /** This thread as the owner of spool files: `<pid space>-<id>-<start>`. */

@@ -1,29 +1,33 @@
 import type { Entry } from '../../delivery/entry.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
 import { codeOf } from '../../internal/error-code.js';
-import type { Batch } from '../otlp/batch.js';
-import { HEADER, type LineRun, SpoolFile, storedFormOf } from './file.js';
-import { hasLeft, NOBODY, ownName } from './owner.js';
+import { clearTimeout, setTimeout, type Timer } from '../../internal/timers.js';
+import { attempt } from '../../library/call.js';
+import { BATCH_BYTES, type Line } from '../otlp/batch.js';
+import { HEADER, type LineRun, SpoolFile, StoredLine, storedFormOf } from './file.js';
+import { hasLeft, LEASE_MS, NOBODY, ownName } from './owner.js';
 
 const fs = process.getBuiltinModule('node:fs');
 
+const DEFAULT_BYTES = 256 * 1024 * 1024;
 /** Space is freed a file at a time, so a file is a small share of the spool. */
 const LARGEST_FILE_BYTES = 1024 * 1024;
 const FEWEST_FILES = 8;
 const DIRECTORY_MODE = 0o750;
-const NO_BATCH: Batch = { lines: [], remove() {}, keep() {} };
+const MAINTENANCE_MS = LEASE_MS / 6;
 
 /** A queue on disk, in a directory that other processes may use too. Each appends only to files of its own. */
 export class Spool {
-  length = 0;
+  private readonly directory: string;
   /** Ours, oldest first. */
   private files: SpoolFile[] = [];
   private writing: SpoolFile | undefined;
-  /** The file of the batch that is on its way, whose offsets must stay as they are. */
-  private sending: SpoolFile | undefined;
+  /** The batch that is on its way. The offsets in its file must stay as they are. */
+  private lent: LineRun | undefined;
+  private readonly batchBuffer = Buffer.allocUnsafe(BATCH_BYTES);
+  private maintenance: Timer | undefined;
   /** What the directory's files take up: ours as they are, the others' as they were at the last survey. */
   private usedBytes = 0;
-  private newest = 0;
   private readonly self = ownName();
   private readonly fileBytes: number;
   /** The ids of files that could not be taken over. They take none of our room, since we could never free it. */
@@ -31,18 +35,23 @@ export class Spool {
 
   /** Throws if the directory cannot be used. */
   constructor(
-    private readonly directory: string,
-    private readonly maxBytes: number,
     private readonly tracker: LossTracker,
+    directory: string,
+    private readonly maxBytes = DEFAULT_BYTES,
   ) {
+    this.directory = process.getBuiltinModule('node:path').resolve(directory);
     this.fileBytes = Math.min(LARGEST_FILE_BYTES, maxBytes / FEWEST_FILES);
     try {
       this.makeDirectory();
       fs.accessSync(directory, fs.constants.R_OK | fs.constants.W_OK | fs.constants.X_OK);
     } catch (cause) {
       const fix = 'give it a directory that this user can write to';
-      throw new Error(`otlpSink cannot use spool.directory "${directory}" (${codeOf(cause)}); ${fix}`, { cause });
+      throw new Error(`otlpSink cannot use spool.directory "${this.directory}" (${codeOf(cause)}); ${fix}`, { cause });
     }
+  }
+
+  get length(): number {
+    return this.files.reduce((sum, file) => sum + file.count, 0);
   }
 
   get bytes(): number {
@@ -62,40 +71,51 @@ export class Spool {
     this.makeDirectory();
     this.survey();
     if (!hasRoom()) return false;
-    this.writing = SpoolFile.named(this.directory, Math.max(Date.now(), this.newest + 1), this.self);
-    this.keep(this.writing);
+    const created = Math.max(Date.now(), (this.files.at(-1)?.created ?? 0) + 1);
+    this.writing = SpoolFile.named(this.directory, created, this.self);
+    this.files.push(this.writing);
     if (this.append(this.writing, line, severityNumber)) return true;
     throw new Error(`a new file in "${this.directory}" was removed at once`);
   }
 
-  /** Throws if the disk fails. */
-  peek(bytes: number): Batch {
-    const [file] = this.files;
-    if (file === undefined) return NO_BATCH;
+  /** The oldest records. Throws if the disk fails. */
+  lend(bytes: number): readonly Line[] {
+    const file = this.files[0] as SpoolFile;
     try {
-      const run = file.nextLines(bytes);
-      this.sending = file;
-      return { lines: run.lines, remove: () => this.advance(file, run), keep: () => this.endSending() };
+      this.lent = file.nextLines(this.batchBuffer.subarray(0, bytes));
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') throw error;
       this.miss(file);
-      return NO_BATCH;
     }
+    return this.lent?.lines ?? [];
   }
 
-  /** Renews our leases, and takes over the files whose owners have left. Gives the number of records in those. */
-  maintain(): number {
-    const { length } = this;
+  /** Leaves those records for another try, or takes them out for good. */
+  endLoan(isKept: boolean): void {
+    const { lent } = this;
+    this.lent = undefined;
+    if (isKept || lent === undefined || !this.files.includes(lent.file)) return;
+    const { file, lines, end } = lent;
+    file.count -= lines.length;
+    if (lines.length > 0 && end < file.size) this.tryTo(() => file.rename(end, this.self));
+    else this.remove(file, 'spool_corrupt');
+  }
+
+  /** From now on, renews our leases and takes over the files whose owners have left, telling the number of their records. */
+  watch(onAdopted: (count: number) => void): void {
     for (const file of this.files) this.tryTo(() => file.touch());
     this.tryTo(() => {
-      for (const { file, touched } of this.survey()) if (hasLeft(file.owner, touched, this.self)) this.adopt(file);
+      for (const { file, touched } of this.survey()) {
+        if (hasLeft(file.owner, touched, this.self) && this.adopt(file)) onAdopted(file.count);
+      }
       if (this.leftAlone.size > 0) this.survey();
     });
-    return this.length - length;
+    this.maintenance = setTimeout(() => this.watch(onAdopted), MAINTENANCE_MS).unref();
   }
 
   /** Lets the next process take our files at once, wherever it runs. They stay in our count. */
   release(): void {
+    clearTimeout(this.maintenance);
     this.seal();
     for (const file of this.files) this.tryTo(() => file.rename(file.offset, NOBODY));
   }
@@ -104,21 +124,17 @@ export class Spool {
   private shedBelow(severityNumber: number): boolean {
     let file: SpoolFile | undefined;
     for (const other of this.files) {
-      if (other !== this.sending && other.lowestSeverity <= (file?.lowestSeverity ?? severityNumber - 1)) file = other;
+      if (other !== this.lent?.file && other.lowestSeverity <= (file?.lowestSeverity ?? severityNumber - 1))
+        file = other;
     }
     if (file === undefined) return false;
     if (file === this.writing) this.seal();
     const { size } = file;
     const dropped = file.dropLowest();
     this.usedBytes -= size - file.size;
-    this.length -= dropped.length;
-    if (file.count === 0) this.discard(file);
+    if (file.count === 0) this.remove(file);
     for (const record of dropped) this.tracker.lose(record, 'spool_full');
     return true;
-  }
-
-  private endSending(): void {
-    this.sending = undefined;
   }
 
   private makeDirectory(): void {
@@ -128,32 +144,15 @@ export class Spool {
   private append(file: SpoolFile, line: Buffer, severityNumber: number): boolean {
     const { size } = file;
     try {
-      if (!file.append(line)) {
-        this.miss(file);
-        return false;
-      }
+      const isOurs = file.append(line, severityNumber);
+      if (isOurs) this.usedBytes += file.size - size;
+      else this.miss(file);
+      return isOurs;
     } catch (error) {
-      if (file.count === 0) this.discard(file);
+      if (file.count === 0) this.remove(file);
       else this.seal();
       throw error;
     }
-    this.usedBytes += file.size - size;
-    file.lowestSeverity = Math.min(file.lowestSeverity, severityNumber);
-    this.length++;
-    return true;
-  }
-
-  private advance(file: SpoolFile, { lines, end }: LineRun): void {
-    this.endSending();
-    if (!this.files.includes(file)) return;
-    file.count -= lines.length;
-    this.length -= lines.length;
-    if (lines.length > 0 && end < file.size) {
-      this.tryTo(() => file.rename(end, this.self));
-      return;
-    }
-    this.lose(file, 'spool_corrupt');
-    this.discard(file);
   }
 
   /** Brings `usedBytes` up to date, and gives the files that are not ours. */
@@ -168,56 +167,37 @@ export class Spool {
     return others;
   }
 
-  private adopt(file: SpoolFile): void {
+  /** Tells whether that has brought us records. */
+  private adopt(file: SpoolFile): boolean {
     try {
-      if (!file.isReadable()) throw new Error('it is not in version 1 of the format; a later release may open it');
-      file.rename(file.offset, this.self);
-      this.tryTo(() => file.touch());
-      file.measure();
+      file.takeOver(this.self);
     } catch (cause) {
       // ENOENT: another process was quicker.
-      if (codeOf(cause) === 'ENOENT' || this.leftAlone.has(file.id)) return;
+      if (codeOf(cause) === 'ENOENT' || this.leftAlone.has(file.id)) return false;
       this.leftAlone.add(file.id);
-      this.tracker.reporter.failed(
-        new Error(`Left spool file "${file.path}" alone: ${(cause as Error).message}`, { cause }),
-      );
-      return;
+      const message = `Left spool file "${file.path}" alone: ${(cause as Error).message}`;
+      this.tracker.reporter.failed(new Error(message, { cause }));
+      return false;
     }
     this.leftAlone.delete(file.id);
-    this.keep(file);
-    this.length += file.count;
-    if (file.count === 0) this.discard(file);
-  }
-
-  private keep(file: SpoolFile): void {
-    this.files = this.files.toSpliced(this.files.findLastIndex(({ id }) => id < file.id) + 1, 0, file);
-    this.newest = Math.max(this.newest, file.created);
+    if (file.count === 0) this.remove(file);
+    else this.files.splice(this.files.findLastIndex(({ id }) => id < file.id) + 1, 0, file);
+    return file.count > 0;
   }
 
   /** A file of ours is gone. Unless it is there under another owner, nothing shows that its records are safe. */
   private miss(file: SpoolFile): void {
-    let isHandedOver = false;
-    this.tryTo(() => {
-      isHandedOver = SpoolFile.list(this.directory).some(({ id }) => id === file.id);
-    });
-    if (!isHandedOver) this.lose(file, 'spool_missing');
-    this.forget(file);
+    const isHandedOver = attempt(() => SpoolFile.list(this.directory))?.some(({ id }) => id === file.id);
+    this.remove(file, isHandedOver ? undefined : 'spool_missing');
   }
 
-  private lose(file: SpoolFile, reason: string): void {
-    if (file.count > 0) this.tracker.lose(file.unknownRecord, reason, file.count);
-  }
-
-  private discard(file: SpoolFile): void {
-    this.forget(file);
-    this.tryTo(() => fs.unlinkSync(file.path));
-  }
-
-  private forget(file: SpoolFile): void {
+  /** With a `reason`, the records that the file still has are counted as lost. */
+  private remove(file: SpoolFile, reason?: string): void {
     if (file === this.writing) this.seal();
     this.files = this.files.filter((other) => other !== file);
-    this.length -= file.count;
     this.usedBytes -= file.size;
+    this.tryTo(() => fs.unlinkSync(file.path));
+    if (reason && file.count > 0) this.tracker.lose(new StoredLine(file), reason, file.count);
   }
 
   private seal(): void {
