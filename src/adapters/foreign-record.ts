@@ -18,29 +18,25 @@ import { errorOf, withoutStack, withoutStackInMessage } from './errors.js';
 
 /** One call of another logger. Its level and time are apart from its fields, where those names are the caller's. */
 export interface ForeignRecord {
+  readonly format: JsonFormat;
   readonly severity: number;
   /** Epoch milliseconds; without it, the clock's. */
   readonly time: number | undefined;
   readonly fields: Fields;
   /** The record's error, if it is not among the fields. */
   readonly error?: Error | undefined;
+  /** The field under which the other logger nests a call's fields, if it does. */
+  readonly nestedKey?: string | undefined;
   /** Arguments that the other logger left out of the message. */
   readonly values?: readonly unknown[] | undefined;
 }
 
-/** A format of `convert` for records of this process: the resource is known, and other names stay attributes. */
+/** In this process, the time, the level and the resource are known, so fields with their names stay attributes. */
+const KNOWN = { time: [], level: [], service: [], host: [], pid: [] };
+
+/** A format of `convert`, for the records of a logger in this process. */
 export function liveFormat(format: JsonFormat, messageKey: string, errorKey = 'err'): JsonFormat {
-  const errors = [errorKey, ...format.errors];
-  return {
-    ...format,
-    body: [messageKey, 'msg', 'message'],
-    errors,
-    time: [],
-    level: [],
-    service: [],
-    host: [],
-    pid: [],
-  };
+  return { ...format, ...KNOWN, body: [messageKey, 'msg', 'message'], errors: [errorKey, ...format.errors] };
 }
 
 /** The instant that another logger's time names, unless that is only the present, rounded to a second. */
@@ -51,7 +47,7 @@ export function instantOf(value: unknown): number | undefined {
   return time.includes('.') || Math.abs(instant - Date.now()) > 1000 ? instant : undefined;
 }
 
-/** Takes the error out of a record's fields, as an Error or as its parts. */
+/** Takes the error out of some fields, as an Error or as its parts. */
 function takeError(format: JsonFormat, fields: Fields): [error: Error | undefined, rest: Fields] {
   const source = new Source(fields);
   const error = source.take(format.errors, (value) => (isReadableError(value) ? value : undefined));
@@ -59,13 +55,14 @@ function takeError(format: JsonFormat, fields: Fields): [error: Error | undefine
   return error || exception ? [error ?? errorOf(exception as Fields), source.rest()] : [undefined, fields];
 }
 
-/** Takes the error out of the object in which a logger nests a call's fields. The object goes if that empties it. */
-export function takeNestedError(format: JsonFormat, fields: Fields, key: string): [Error | undefined, Fields] {
-  const nested = fields[key];
-  const [error, rest] = isFields(nested) ? takeError(format, nested) : [];
-  return error && rest
-    ? [error, { ...fields, [key]: Object.keys(rest).length > 0 ? rest : undefined }]
-    : [undefined, fields];
+/** A record's error, and its other fields. The nested object goes if the error was all that it had. */
+function splitError({ format, fields, error, nestedKey }: ForeignRecord): [error: Error | undefined, rest: Fields] {
+  const nested = nestedKey && fields[nestedKey];
+  const [inner, rest] = isFields(nested) ? takeError(format, nested) : [];
+  // The nested error may be a copy of the record's own. If it is another, it stays where it is.
+  const isOther = error && read(inner, 'stack') !== read(error, 'stack');
+  if (!inner || !rest || isOther) return error ? [error, fields] : takeError(format, fields);
+  return [error ?? inner, { ...fields, [nestedKey as string]: Object.keys(rest).length > 0 ? rest : undefined }];
 }
 
 /** A draft's attributes after the error, with whatever the mapping took that the record has no place for. */
@@ -83,10 +80,10 @@ function attributesOf(draft: Draft, fields: Fields, error: Error | undefined): F
 }
 
 /** Maps a record as `convert` does, and logs it with the ambient context. Trace ids of its own win over the span's. */
-export function logForeign(logger: Logger, format: JsonFormat, record: ForeignRecord): void {
-  const [given, fields] = record.error ? [record.error, record.fields] : takeError(format, record.fields);
+export function logForeign(logger: Logger, record: ForeignRecord): void {
+  const [given, fields] = splitError(record);
   const error = given && withoutStackInMessage(given);
-  const draft = fromFormat({ ...format, errors: [], stacks: [] }, fields);
+  const draft = fromFormat({ ...record.format, errors: [], stacks: [] }, fields);
   const { traceId, spanId } = draft;
   const scope = asName(draft.attributes[SCOPE]);
   const attributes = attributesOf(draft, fields, error);

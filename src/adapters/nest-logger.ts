@@ -84,19 +84,13 @@ export function nestLogger(logger: Logger): NestLogger {
     if ((isUnhandled && isLeftToRequest(error ?? given[0])) || !isOn) return;
     withStacks(() => logPrintf(target, severity, values.map(messageOf), error && { error }));
   };
-  const method =
-    (severity: number) =>
-    (...given: unknown[]): void =>
-      attempt(() => write(severity, given));
-
+  const methods = Object.entries(SEVERITIES).map(([name, severity]) => [
+    name,
+    (...given: unknown[]): void => attempt(() => write(severity, given)),
+  ]);
   return {
-    verbose: method(TRACE),
-    debug: method(DEBUG),
-    log: method(INFO),
-    warn: method(WARN),
-    error: method(ERROR),
-    fatal: method(FATAL),
-    setLogLevels(names) {
+    ...Object.fromEntries(methods),
+    setLogLevels(names: readonly NestLevel[]) {
       levels = names.map((name) => SEVERITIES[name]).filter(Boolean);
     },
   };

@@ -37,8 +37,8 @@ class Destination extends Writable implements PinoDestination {
     this.lastObj = this.lastLogger = undefined;
     const text = attempt(() => String(chunk)) ?? '';
     const known = logger && attempt(() => readCallLine(text, { level, time, object, logger }));
-    if (known) attempt(() => logForeign(this.logger, ...known));
-    else for (const line of text.split(/\r?\n/)) if (line) attempt(() => logForeign(this.logger, ...readLine(line)));
+    if (known) attempt(() => logForeign(this.logger, known));
+    else for (const line of text.split(/\r?\n/)) if (line) attempt(() => logForeign(this.logger, readLine(line)));
     const done = more.at(-1);
     if (typeof done === 'function') process.nextTick(done);
     return true;

@@ -8,7 +8,7 @@ import { type JsonFormat, PINO } from '../mapping/json-formats.js';
 import { type ExactObject, parseObject } from '../mapping/json-value.js';
 import { Source } from '../mapping/source.js';
 import { partsOf, restoredError, serializedError } from './errors.js';
-import { type ForeignRecord, instantOf, liveFormat, takeNestedError } from './foreign-record.js';
+import { type ForeignRecord, instantOf, liveFormat } from './foreign-record.js';
 import { type LevelTable, levelAttribute, pinoSeverity } from './levels.js';
 
 /** What pino tells a destination about the line that it is about to write. */
@@ -95,7 +95,7 @@ function withErrors(written: Fields, { object, logger }: PinoCall, errorKey: str
 }
 
 /** Reads the line of a known call; nothing if it does not start as pino starts it. */
-export function readCallLine(line: string, call: PinoCall): [JsonFormat, ForeignRecord] | undefined {
+export function readCallLine(line: string, call: PinoCall): ForeignRecord | undefined {
   const { format, messageKey, errorKey, nestedKey, openings } = layoutOf(call.logger);
   const opening = openings[call.level];
   if (typeof opening !== 'string' || !line.startsWith(opening)) return undefined;
@@ -114,20 +114,19 @@ export function readCallLine(line: string, call: PinoCall): [JsonFormat, Foreign
   const displaced = parsed.displaced.findLast((field) => messageKey in field);
   if (displaced) own[`${messageKey}.field`] = displaced[messageKey];
 
-  const nested = nestedKey === undefined ? undefined : own[nestedKey];
-  const [error, fields] =
-    nestedKey !== undefined && isFields(nested)
-      ? takeNestedError(format, { ...own, [nestedKey]: withErrors(nested, call, errorKey) }, nestedKey)
-      : [undefined, withErrors(own, call, errorKey)];
-  return [format, { severity: pinoSeverity(values, label), time: instantOf(time?.[1]), fields, error }];
+  const nested = nestedKey && own[nestedKey];
+  const fields = isFields(nested)
+    ? { ...own, [nestedKey as string]: withErrors(nested, call, errorKey) }
+    : withErrors(own, call, errorKey);
+  return { format, severity: pinoSeverity(values, label), time: instantOf(time?.[1]), fields, nestedKey };
 }
 
 /** Reads a line that came without pino's metadata, as through another stream. Text that is not JSON is a message. */
-export function readLine(line: string): [JsonFormat, ForeignRecord] {
+export function readLine(line: string): ForeignRecord {
   const parsed = line.startsWith('{') ? parseLine(line) : undefined;
-  if (!parsed) return [DEFAULT_FORMAT, { severity: INFO, time: undefined, fields: { msg: line } }];
+  if (!parsed) return { format: DEFAULT_FORMAT, severity: INFO, time: undefined, fields: { msg: line } };
   const source = new Source(withoutProcess(parsed.fields));
   const { severityNumber: severity } = source.takeLevel(PINO.level, PINO.scale);
   const time = source.take(['time', 'timestamp'], instantOf);
-  return [DEFAULT_FORMAT, { severity, time, fields: source.rest() }];
+  return { format: DEFAULT_FORMAT, severity, time, fields: source.rest() };
 }

@@ -18,11 +18,8 @@ const MOST_CAUSES = 8;
 
 /** The paths of pino's `redact` option. */
 export function parseRedact(option: readonly string[] | PinoRedactOptions): RedactPath[] {
-  const {
-    paths,
-    censor: given = REDACTED,
-    remove,
-  } = Array.isArray(option) ? { paths: option } : (option as PinoRedactOptions);
+  const options = (Array.isArray(option) ? { paths: option } : option) as PinoRedactOptions;
+  const { paths, censor: given = REDACTED, remove } = options;
   if (!Array.isArray(paths) || !paths.every((path) => typeof path === 'string' && path.match(STEP)))
     throw new TypeError("redact must be a list of paths such as 'user.pin', or { paths, censor, remove }");
   const censor: RedactPath['censor'] = (value, path) => {

@@ -9,9 +9,9 @@ import { parseTemplate } from '../library/template.js';
 import { takeException } from '../mapping/exceptions.js';
 import { WINSTON } from '../mapping/json-formats.js';
 import { fromLogstash } from '../mapping/reshaping.js';
-import { Source } from '../mapping/source.js';
+import { asText, Source } from '../mapping/source.js';
 import { errorOf, exceptionOf, partsOf, restoredError } from './errors.js';
-import { type ForeignRecord, instantOf, liveFormat, takeNestedError } from './foreign-record.js';
+import { type ForeignRecord, instantOf, liveFormat } from './foreign-record.js';
 import { type LevelTable, levelAttribute, severityAmong } from './levels.js';
 
 /** One call, after the winston logger's format. */
@@ -30,17 +30,15 @@ const ADDED_KEYS = ['level', 'message', 'timestamp', 'label', 'ms', 'metadata'];
 const PRESENT_MS = 61_000;
 
 /** Where winston's records have their parts. */
-export const WINSTON_FORMAT = liveFormat(WINSTON, 'message', 'error');
+const FORMAT = liveFormat(WINSTON, 'message', 'error');
 
 /** The name of a call's level. */
 export const levelOf = (info: Info): string => withoutColor(String(info[LEVEL] ?? info.level));
 
 /** Whether this is winston's report of an uncaught exception or an unhandled rejection. */
 export function isCrash(info: Info): boolean {
-  const isReport = /(?:uncaughtException|unhandledRejection): /.test(
-    typeof info.message === 'string' ? info.message : '',
-  );
-  return (info.exception === true || info.rejection === true) && isReport;
+  const isFlagged = info.exception === true || info.rejection === true;
+  return isFlagged && /(?:uncaughtException|unhandledRejection): /.test(asText(info.message) ?? '');
 }
 
 /** The report has the stack in its message, in `stack` and in `trace`. The record has it once. */
@@ -50,7 +48,7 @@ function crashRecord({ error: thrown, message, ...report }: Info): ForeignRecord
   const fields = { 'event.name': event, ...rest, message: String(message).split('\n', 1)[0] };
   const parts = isFields(thrown) ? { stack, ...thrown } : { type: typeof thrown, message: String(thrown) };
   const error = isReadableError(thrown) ? thrown : errorOf(exceptionOf(parts));
-  return { severity: FATAL, time: instantOf(timestamp), fields, error };
+  return { format: FORMAT, severity: FATAL, time: instantOf(timestamp), fields, error };
 }
 
 /** A message without colour, and without the padding that `format.align()` or `format.cli()` put in front. */
@@ -145,13 +143,12 @@ function takeTime(fields: MutableFields): number | undefined {
 export function readInfo(info: Info, levels: LevelTable, meta: unknown): ForeignRecord {
   if (isCrash(info)) return crashRecord(info);
   const level = levelOf(info);
-  const own: MutableFields = { ...levelAttribute(level), ...fieldsOf(info) };
+  const fields: MutableFields = { ...levelAttribute(level), ...fieldsOf(info) };
   const splat: readonly unknown[] = Array.isArray(info[SPLAT]) ? info[SPLAT] : [];
-  const spread = takeSpreadValue(own, info[SPLAT] === undefined ? {} : splat[0]);
-  const unused = unusedValues(info, typeof own.message === 'string' ? own.message : '', splat);
-  const callError = takeCallError(info, own, splat, fieldsIn(meta));
-  const time = takeTime(own);
-  const [nestedError, fields] = takeNestedError(WINSTON_FORMAT, own, 'metadata');
+  const spread = takeSpreadValue(fields, info[SPLAT] === undefined ? {} : splat[0]);
+  const unused = unusedValues(info, asText(fields.message) ?? '', splat);
+  const error = takeCallError(info, fields, splat, fieldsIn(meta));
+  const time = takeTime(fields);
   const values = spread === undefined || unused[0] === spread ? unused : [spread, ...unused];
-  return { severity: severityAmong(levels, level), time, fields, error: callError ?? nestedError, values };
+  return { format: FORMAT, severity: severityAmong(levels, level), time, fields, error, nestedKey: 'metadata', values };
 }

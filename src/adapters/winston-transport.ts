@@ -7,7 +7,7 @@ import { flushSinksOf } from '../logging/logger.js';
 import { checkLogger } from '../logging/logger-check.js';
 import { logForeign } from './foreign-record.js';
 import { type LevelTable, severityAmong } from './levels.js';
-import { type Info, isCrash, levelOf, readInfo, WINSTON_FORMAT } from './winston-info.js';
+import { type Info, isCrash, levelOf, readInfo } from './winston-info.js';
 
 /** The options of `winstonTransport`. They mean what they do for winston's own transports. */
 export interface WinstonTransportOptions {
@@ -65,7 +65,7 @@ class Transport extends Writable implements WinstonTransport {
     try {
       const isRepeat = reported.get(info) === this.logger;
       if (isCrash(info)) reported.set(info, this.logger);
-      if (!isRepeat) logForeign(this.logger, WINSTON_FORMAT, readInfo(info, levels, defaultMeta));
+      if (!isRepeat) logForeign(this.logger, readInfo(info, levels, defaultMeta));
     } catch {
       // A getter threw: the serializer marks it.
       attempt(() => this.logger.log(severityAmong(levels, levelOf(info)), info.message as string, info));

@@ -25,7 +25,8 @@ interface Hooks {
 
 /**
  * Fastify answers some requests before any hook runs: a malformed URL, a parameter that is too long, any request while
- * it closes. Their exchange begins when their head is written.
+ * it closes. Their exchange begins when their head is written. This misses those of `inject`, and those that come to
+ * the second address of `localhost`, which has a server of its own.
  */
 function logUnhooked(settings: RequestLoggingSettings, server: Server): void {
   server.prependListener('request', (request, response) => {

@@ -156,6 +156,14 @@ test('an error after other values, which winston leaves out, is kept', () => {
   expect(said()).toEqual([[13, 'Failed', { n: 1, ...exception('TypeError', 'Bad') }]]);
 });
 
+test('of two errors, the one that format.metadata() has moved down is kept too', () => {
+  const { log, records } = made({ format: metadata() });
+  log.warn('Failed', { error: new RangeError('First') }, new TypeError('Second'));
+  expect(records).toMatchObject([
+    { attributes: { ...exception('TypeError', 'Second'), metadata: { error: { message: 'First' } } } },
+  ]);
+});
+
 test.each([
   [['Got', ['a', 'b']], 'Got', { arguments: [['a', 'b']] }],
   [['Got', 5], 'Got 5', {}],

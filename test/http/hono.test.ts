@@ -89,3 +89,21 @@ test("with the console captured, Hono's own report of an error is not a second r
   `);
   expect([parseLines(stdout).map(({ body }) => body), stderr]).toEqual([['Request failed'], '']);
 });
+
+test('a request whose reader is dropped halfway is aborted, with its route', () => {
+  const { stdout } = runProgram(
+    `
+    import { setTimeout as pause } from 'node:timers/promises';
+    import { createLogging } from 'barograph';
+    import { honoRequestLogging } from 'barograph/http';
+    import { Hono } from 'hono';
+    const { logger, stats } = createLogging({ service: { name: 'web', version: '1' } });
+    const pull = (controller) => controller.enqueue(new Uint8Array(1));
+    const app = new Hono().use(honoRequestLogging(logger)).get('/:id', () => new Response(new ReadableStream({ pull })));
+    await app.request('/7').then(({ body }) => body.getReader().read());
+    for (let round = 0; round < 200 && stats().sinks[0].emitted < 1; round++) await pause(5, gc());
+    `,
+    { env: { NODE_OPTIONS: '--expose-gc' } },
+  );
+  expect(parseLines(stdout)).toMatchObject([{ body: 'Request aborted', attributes: { 'http.route': '/:id' } }]);
+});

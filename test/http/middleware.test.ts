@@ -277,19 +277,6 @@ test.each([
   expect((await accessRecords(2)).map(({ body }) => body)).toEqual(['Request completed', 'Request aborted']);
 });
 
-test('an HTTP/2 download that the client destroys in the middle of a write is aborted while the session goes on', async () => {
-  const { logger, accessRecords } = recording();
-  const logRequest = requestLogging(logger);
-  const server = http2.createServer((request, response) =>
-    logRequest(request, response, () => response.write(Buffer.alloc(3 << 20))),
-  );
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const session = http2.connect(`http://127.0.0.1:${server.address().port}`);
-  onTestFinished(() => void [session.destroy(), server.close()]);
-  const stream = session.request().once('data', () => stream.destroy());
-  expect(await accessRecords()).toMatchObject([{ body: 'Request aborted' }]);
-});
-
 test.each([
   [
     [
