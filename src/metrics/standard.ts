@@ -151,7 +151,7 @@ export const METRIC_RULES: readonly Check<MetricSubject>[] = [
     id: 'metric-buckets',
     level: 'MUST',
     section: '§5.3',
-    problem: 'The buckets of a histogram are not in increasing order',
+    problem: 'The buckets of a histogram are missing, or not in increasing order',
     mend: 'List each finite upper bound once, smallest first; +Inf is implied',
     find: bucketFault,
   },
