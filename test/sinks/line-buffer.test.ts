@@ -12,7 +12,7 @@ test('wherever writes are cut short and the disk fills, exactly the lines that d
     const lost = [];
     let call = 0;
     const output = {
-      admit: ({ ends, count }) => ends[count - 1],
+      admit() {},
       interrupt() {},
       write(bytes, start, end) {
         const most = [...pattern, 1][call++ % (pattern.length + 1)];

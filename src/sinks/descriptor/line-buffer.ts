@@ -1,7 +1,7 @@
 import type { Entry } from '../../delivery/entry.js';
 import { type LossTracker, reasonOf } from '../../delivery/loss-tracker.js';
 import { codeOf } from '../../internal/error-code.js';
-import { endOfRun, type Lines, type Output, startOfNext } from './output.js';
+import type { Output } from './output.js';
 
 /** How much a buffered sink gathers before it writes: the capacity of a Linux pipe. */
 export const GATHERED_BYTES = 64 * 1024;
@@ -9,14 +9,14 @@ export const GATHERED_BYTES = 64 * 1024;
 const BUFFER_BYTES = 2 * GATHERED_BYTES;
 
 /** Lines on their way to an output, in one reused buffer. After a partial write it knows exactly which have arrived. */
-export class LineBuffer implements Lines {
-  readonly ends: number[] = [];
-  readonly entries: Entry[] = [];
-  next = 0;
-  count = 0;
+export class LineBuffer {
   /** Bytes added since the buffer was last empty, and bytes that it has ever written. */
   length = 0;
   written = 0;
+  private readonly entries: Entry[] = [];
+  /** The first line that is not wholly written, the byte at which it starts, and the first byte that is not written. */
+  private next = 0;
+  private start = 0;
   private sent = 0;
   private readonly usualBuffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
   private buffer = this.usualBuffer;
@@ -30,23 +30,25 @@ export class LineBuffer implements Lines {
 
   /** Lines that are not wholly written. */
   get queued(): number {
-    return this.count - this.next;
+    return this.entries.length - this.next;
   }
 
   add(entry: Entry): void {
     const end = this.length + entry.length;
     if (end > this.buffer.length) this.buffer = Buffer.concat([this.buffer.subarray(0, this.length)], end);
     entry.bytes.copy(this.buffer, this.length, 0, entry.length);
-    this.length = this.ends[this.count] = end;
-    this.entries[this.count++] = entry;
+    this.length = end;
+    this.entries.push(entry);
   }
 
   /** Writes a line from its own bytes, which saves copying it. If that gives false, what is left has been added. */
   writeAtOnce(entry: Entry): boolean {
     let sent = 0;
     try {
-      if (this.count === 0 && this.output.isReady(entry.clockTime))
+      if (this.length === 0) {
+        this.output.admit(entry, true);
         sent = this.output.write(entry.bytes, 0, entry.length);
+      }
     } catch {
       // `send` meets the same fault, and handles it.
     }
@@ -62,13 +64,7 @@ export class LineBuffer implements Lines {
   /** Writes what the output takes now. Gives false if it is full; else the lines are gone, delivered or counted lost. */
   send(): boolean {
     try {
-      while (this.sent < this.length) {
-        const end = this.isMidLine() ? (this.ends[this.next] as number) : this.admit();
-        const taken = this.output.write(this.buffer, this.sent, end);
-        this.sent += taken;
-        this.written += taken;
-        while (this.next < this.count && (this.ends[this.next] as number) <= this.sent) this.next++;
-      }
+      while (this.sent < this.length) this.advance(this.output.write(this.buffer, this.sent, this.admit()));
     } catch (error) {
       if (codeOf(error) === 'EAGAIN') return false;
       this.abandon(reasonOf(error));
@@ -82,26 +78,42 @@ export class LineBuffer implements Lines {
 
   /** Counts the unwritten lines as lost. */
   abandon(reason: string): void {
-    const midLine = this.isMidLine();
+    const midLine = this.sent > this.start;
     // A line that lacks only its line feed can be read, and gets one before the next line.
-    const first = midLine && this.ends[this.next] === this.sent + 1 ? this.next + 1 : this.next;
+    const first = midLine && this.endOfNext() === this.sent + 1 ? this.next + 1 : this.next;
     const lost = this.entries.slice(first);
     this.clear();
     this.output.interrupt(midLine);
     for (const entry of lost) this.tracker.lose(entry, reason);
   }
 
+  /** Gets the output ready, and gives the byte at which the next write ends. */
   private admit(): number {
-    const end = this.output.admit(this);
-    return end - this.sent <= this.mostBytes ? end : endOfRun(this, (bytes) => bytes <= this.mostBytes);
+    const { entries, output, start } = this;
+    let end = this.endOfNext();
+    if (this.sent > start) return end;
+    output.admit(entries[this.next] as Entry, false);
+    for (let index = this.next + 1; index < entries.length; index++) {
+      const line = entries[index] as Entry;
+      const bytes = end + line.length - start;
+      if (bytes > this.mostBytes || output.accepts?.(line, bytes) === false) break;
+      end += line.length;
+    }
+    return end;
   }
 
-  private isMidLine(): boolean {
-    return this.sent > startOfNext(this);
+  private advance(taken: number): void {
+    this.sent += taken;
+    this.written += taken;
+    for (; this.queued > 0 && this.endOfNext() <= this.sent; this.next++) this.start = this.endOfNext();
+  }
+
+  private endOfNext(): number {
+    return this.start + (this.entries[this.next] as Entry).length;
   }
 
   private clear(): void {
-    this.next = this.count = this.length = this.sent = 0;
+    this.next = this.start = this.length = this.sent = 0;
     this.buffer = this.usualBuffer;
     this.entries.length = 0;
   }

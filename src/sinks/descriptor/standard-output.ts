@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { NodeStream } from '../../internal/node-internals.js';
 import { NonBlockingDescriptor } from '../../internal/non-blocking.js';
-import { endOfAll, type Lines, type Output, type WhenFull } from './output.js';
+import type { Output, WhenFull } from './output.js';
 
 /** Descriptor 1 or 2. With `'drop'` a write never blocks, whatever mode the descriptor is in. */
 export class StandardOutput implements Output {
@@ -17,21 +17,15 @@ export class StandardOutput implements Output {
     this.nonBlocking = whenFull === 'drop' ? new NonBlockingDescriptor(fd) : undefined;
   }
 
-  admit(lines: Lines): number {
-    if (this.isMidLine()) {
-      this.write(Buffer.from('\n'), 0, 1);
-      this.midLine = false;
-      this.nodeStream.acknowledge();
-    }
-    return endOfAll(lines);
+  admit(): void {
+    if (!this.midLine && !this.nodeStream.hasStoppedMidway()) return;
+    this.write(Buffer.from('\n'), 0, 1);
+    this.midLine = false;
+    this.nodeStream.acknowledge();
   }
 
   write(bytes: Buffer, start: number, end: number): number {
     return this.nonBlocking?.write(bytes, start, end) ?? writeSync(this.fd, bytes, start, end - start);
-  }
-
-  isReady(): boolean {
-    return !this.isMidLine();
   }
 
   interrupt(midLine: boolean): void {
@@ -40,9 +34,5 @@ export class StandardOutput implements Output {
 
   close(): void {
     this.nonBlocking?.close();
-  }
-
-  private isMidLine(): boolean {
-    return this.midLine || this.nodeStream.hasStoppedMidway();
   }
 }

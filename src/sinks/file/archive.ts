@@ -2,7 +2,7 @@ import { readdirSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Progress } from '../../delivery/progress.js';
 import { codeOf } from '../../internal/error-code.js';
-import { compress, partialName, sourceOfPartial } from './compression.js';
+import { compress, sourceOfPartial } from './compression.js';
 
 /** What follows the file's own name in that of a rotated file. Captures the parts of its time. */
 const SUFFIX = /^\.(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d\.\d{3}Z)-[0-9a-z]{6}$/;
@@ -26,7 +26,7 @@ export class Archive {
   constructor(
     private readonly path: string,
     private readonly options: { readonly keep?: number | undefined; readonly gzip?: boolean | undefined },
-    private readonly report: (error: unknown) => void,
+    readonly report: (error: unknown) => void,
   ) {
     this.folder = dirname(path);
     this.name = basename(path);
@@ -94,9 +94,7 @@ export class Archive {
     await undefined;
     try {
       for (let file = this.nextToCompress(); file; file = this.nextToCompress()) {
-        await compress(join(this.folder, file), join(this.folder, partialName(file, uniqueTag())), () =>
-          this.progress.mark(),
-        );
+        await compress(join(this.folder, file), uniqueTag(), () => this.progress.mark());
         this.tidy();
       }
     } catch (error) {

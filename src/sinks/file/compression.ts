@@ -1,4 +1,5 @@
 import { createReadStream, createWriteStream, renameSync, rmSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { codeOf } from '../../internal/error-code.js';
 import { pause } from '../../internal/timers.js';
 import { FILE_MODE } from './open-file.js';
@@ -6,14 +7,13 @@ import { FILE_MODE } from './open-file.js';
 /** Several times as long as another process may go on appending to a file that has been rotated. */
 const QUIET_MS = 500;
 
-/** The name of a compressed file that is not finished. It does not start with the file's name, which patterns go by. */
-export const partialName = (file: string, tag: string): string => `.${file}.${tag}.partial`;
-
-/** The file that a partial one is made from, if this is the name of one. */
+/** If this names an unfinished `.gz`, the file that it is made from. */
 export const sourceOfPartial = (file: string): string | undefined => /^\.(.+)\.\w+\.partial$/.exec(file)?.[1];
 
 /** Replaces a file by its `.gz`, which appears only when it is whole. A file that is still growing is left as it is. */
-export async function compress(path: string, partial: string, onProgress: () => void): Promise<void> {
+export async function compress(path: string, tag: string, onProgress: () => void): Promise<void> {
+  // With a leading dot, so that a collector's pattern such as `app.log*` does not match it.
+  const partial = join(dirname(path), `.${basename(path)}.${tag}.partial`);
   const { pipeline } = process.getBuiltinModule('node:stream/promises');
   const { createGzip } = process.getBuiltinModule('node:zlib');
   try {

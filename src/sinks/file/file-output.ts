@@ -1,24 +1,25 @@
+import type { Entry } from '../../delivery/entry.js';
 import { realNow, sleep } from '../../internal/timers.js';
-import { endOfAll, type Lines, type Output } from '../descriptor/output.js';
+import type { Output } from '../descriptor/output.js';
 import { OpenFile } from './open-file.js';
-import type { Rotation } from './rotation.js';
 
-/** How long a file is trusted to be still at its path. The writes keep this time: a timer needs a loop that yields. */
+/** How long a file is assumed to be still at its path. Writes check this, since a busy loop would hold up a timer. */
 const TRUST_MS = 100;
 /** logrotate makes the new file just after it moves the old one, and fails if someone else gets there first. */
 const MOVER_MS = 10;
 const MOST_LINES_A_MILLISECOND = 500;
 
-/** The file at a path: it is opened again when it has been moved or deleted, and rotated if there is a rule. */
+/** The file at a path: it is opened again when it has been moved or deleted. */
 export class FileOutput implements Output {
-  private file: OpenFile | undefined;
+  protected file: OpenFile | undefined;
   private trustedUntil = 0;
   private lastTime = Number.NaN;
   private linesOnTrust = 0;
 
+  /** `moverMs` is how long whoever has moved the file gets to make the new one. */
   constructor(
     private readonly path: string,
-    private readonly rotation: Rotation | undefined,
+    private readonly moverMs = MOVER_MS,
   ) {}
 
   /** The file that the path names, opened if need be. */
@@ -30,25 +31,14 @@ export class FileOutput implements Output {
     return file;
   }
 
-  admit(lines: Lines): number {
-    const { rotation } = this;
-    let file = this.current();
-    if (rotation?.wantsCheck(file, lines)) {
-      file = this.follow();
-      if (rotation.rotateIfDue(file, lines)) file = this.follow();
-    }
+  admit(line: Entry, isJustLogged: boolean): void {
+    const known = isJustLogged && this.isSameMillisecond(line.clockTime) ? this.file : undefined;
+    const file = known ?? this.current();
     if (file.maybeTorn) file.startFreshLine();
-    return rotation && file.isRegular ? rotation.admit(file, lines) : endOfAll(lines);
   }
 
   write(bytes: Buffer, start: number, end: number): number {
     return (this.file ?? this.current()).write(bytes, start, end);
-  }
-
-  isReady(clockTime: number): boolean {
-    if (this.rotation) return false;
-    const file = this.isSameMillisecond(clockTime) ? this.file : this.current();
-    return file !== undefined && !file.maybeTorn;
   }
 
   interrupt(midLine: boolean): void {
@@ -57,18 +47,14 @@ export class FileOutput implements Output {
     this.trustedUntil = this.linesOnTrust = 0;
   }
 
-  async settle(): Promise<void> {
-    await this.rotation?.settle();
-  }
-
   close(): void {
     this.file?.close();
     this.file = undefined;
   }
 
   /**
-   * Whether the file was looked at within this millisecond, going by the records' times, which saves reading the real
-   * clock. A custom clock may stand still, so record times are used only just after they have advanced.
+   * Whether the path was checked within this millisecond, going by record times, which saves reading the real clock.
+   * A custom clock may stand still, so use record times only just after they have advanced, and for a limited count.
    */
   private isSameMillisecond(time: number): boolean {
     if (time === this.lastTime) return this.linesOnTrust-- > 0;
@@ -77,12 +63,13 @@ export class FileOutput implements Output {
     return false;
   }
 
-  private follow(): OpenFile {
+  /** The file that the path names now, whenever that was last checked. */
+  protected follow(): OpenFile {
     const old = this.file;
     const whereabouts = old?.locate();
     if (old && whereabouts === 'here') return old;
     if (old?.isDeleted) this.close();
-    else if (whereabouts === 'missing' && !this.rotation) sleep(MOVER_MS);
+    else if (whereabouts === 'missing') sleep(this.moverMs);
     try {
       const file = new OpenFile(this.path);
       file.isShared = old?.isShared ?? false;

@@ -7,8 +7,9 @@ import { isUrl } from '../../internal/safe-read.js';
 import { checkDescriptorOptions, type StdioSinkOptions } from '../descriptor/options.js';
 import { DescriptorWriter } from '../descriptor/writer.js';
 import { textSink } from '../text-sink.js';
+import { Archive } from './archive.js';
 import { FileOutput } from './file-output.js';
-import { checkRotateOptions, type RotateOptions, Rotation } from './rotation.js';
+import { checkRotateOptions, type RotateOptions, RotatingOutput } from './rotation.js';
 
 /** The options of `fileSink`. */
 export interface FileSinkOptions extends StdioSinkOptions {
@@ -32,8 +33,8 @@ function openOutput(given: string, rotate: RotateOptions | undefined, tracker: L
   const path = rotate && existsSync(given) ? realpathSync(given) : given;
   // Later, since `onError` may log, and a rotation happens in the middle of a write.
   const report = (error: unknown): void => void Promise.resolve().then(() => tracker.fail(error));
-  const rotation = rotate && new Rotation(path, rotate, report);
-  const output = new FileOutput(path, rotation);
+  const archive = rotate && new Archive(path, rotate, report);
+  const output = archive ? new RotatingOutput(path, rotate, archive) : new FileOutput(path);
   try {
     output.current();
   } catch (cause) {
@@ -42,7 +43,8 @@ function openOutput(given: string, rotate: RotateOptions | undefined, tracker: L
     const message = `fileSink cannot open path "${path}" (${code}); give the path of a file that this user may write`;
     throw Object.assign(new Error(message, { cause }), { code });
   }
-  rotation?.resume();
+  // An earlier process may have left work undone.
+  archive?.tidy();
   return output;
 }
 

@@ -1,16 +1,8 @@
-import {
-  type BigIntStats,
-  closeSync,
-  constants,
-  fstatSync,
-  mkdirSync,
-  openSync,
-  readSync,
-  statSync,
-  writeSync,
-} from 'node:fs';
+import { type BigIntStats, closeSync, constants, fstatSync, mkdirSync, openSync, statSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { sleep } from '../../internal/timers.js';
+import { attempt } from '../../library/call.js';
+import { readRange } from '../read-range.js';
 
 /** For the owner to write and the group, such as a collector's, to read. */
 export const FILE_MODE = 0o640;
@@ -51,21 +43,13 @@ export class OpenFile {
 
   /** Whether it has no name left, so that nobody could read what is written to it. */
   get isDeleted(): boolean {
-    try {
-      return fstatSync(this.fd).nlink === 0;
-    } catch {
-      return true;
-    }
+    return !attempt(() => fstatSync(this.fd).nlink);
   }
 
   /** Looks at what the path names now, and if that is this file, learns its size. */
   locate(): 'here' | 'replaced' | 'missing' {
-    let found: BigIntStats;
-    try {
-      found = statSync(this.path, { bigint: true });
-    } catch {
-      return 'missing';
-    }
+    const found = attempt(() => statSync(this.path, { bigint: true }));
+    if (!found) return 'missing';
     if (found.ino !== this.identity.ino || found.dev !== this.identity.dev) return 'replaced';
     this.isShared ||= found.size > this.size;
     this.size = Number(found.size);
@@ -85,11 +69,8 @@ export class OpenFile {
   }
 
   close(): void {
-    try {
-      closeSync(this.fd);
-    } catch {
-      // The descriptor is released even so.
-    }
+    // The descriptor is released even if this fails.
+    attempt(() => closeSync(this.fd));
   }
 
   private endsMidLine(): boolean {
@@ -112,15 +93,6 @@ export class OpenFile {
 
   /** Undefined if the file may be written but not read. */
   private textAt(position: number, length: number): string | undefined {
-    let reader: number | undefined;
-    try {
-      reader = openSync(this.path, 'r');
-      const bytes = Buffer.alloc(length);
-      return bytes.toString('latin1', 0, readSync(reader, bytes, 0, length, position)) || undefined;
-    } catch {
-      return undefined;
-    } finally {
-      if (reader !== undefined) closeSync(reader);
-    }
+    return attempt(() => readRange(this.path, position, length).toString('latin1')) || undefined;
   }
 }

@@ -1,7 +1,8 @@
 import { Backoff } from '../../delivery/backoff.js';
+import type { Entry } from '../../delivery/entry.js';
 import { checkChoice, checkOptions, checkType, checkWholeNumber } from '../../internal/option-checks.js';
-import { clockTimeOf, endOfRun, type Lines, startOfNext } from '../descriptor/output.js';
-import { Archive } from './archive.js';
+import type { Archive } from './archive.js';
+import { FileOutput } from './file-output.js';
 import type { OpenFile } from './open-file.js';
 
 /** When a file is set aside for a new one, and what becomes of it. Give `maxBytes`, `every`, or both. */
@@ -37,9 +38,8 @@ export function checkRotateOptions(options: RotateOptions): void {
   }
 }
 
-/** Decides which lines belong in the current file, and sets it aside when the next does not. */
-export class Rotation {
-  private readonly archive: Archive;
+/** A file that is moved to its archive when the next line does not belong in it. */
+export class RotatingOutput extends FileOutput {
   private readonly maxBytes: number;
   private readonly periodMs: number;
   private sizeAtCheck = 0;
@@ -49,64 +49,58 @@ export class Rotation {
   constructor(
     path: string,
     options: RotateOptions,
-    private readonly report: (error: unknown) => void,
+    private readonly archive: Archive,
   ) {
-    this.archive = new Archive(path, options, report);
+    super(path, 0);
     this.maxBytes = options.maxBytes ?? Infinity;
     this.periodMs = options.every ? PERIODS_MS[options.every] : Infinity;
   }
 
-  /** Finishes what an earlier process left undone. */
-  resume(): void {
-    this.archive.tidy();
+  override admit(line: Entry): void {
+    const { clockTime } = line;
+    let file = this.current();
+    // A lone writer knows the file's size, and so seldom checks it on disk.
+    if (file.isShared || file.size - this.sizeAtCheck > this.maxBytes / CHECKS_PER_FILE || this.isDue(file, line)) {
+      file = this.follow();
+      if (this.isDue(file, line)) file = this.rotate(file, clockTime);
+      this.sizeAtCheck = file.size;
+    }
+    file.lastTime = file.size === 0 ? clockTime : Math.max(this.lastTimeOf(file, clockTime), clockTime);
+    if (file.maybeTorn) file.startFreshLine();
   }
 
-  /** Whether to check the file on disk before these lines, which a lone writer seldom needs to. */
-  wantsCheck(file: OpenFile, lines: Lines): boolean {
-    return file.isShared || file.size - this.sizeAtCheck > this.maxBytes / CHECKS_PER_FILE || this.isDue(file, lines);
+  accepts({ clockTime }: Entry, bytes: number): boolean {
+    return this.backoff.failures > 0 || this.belongs(this.file as OpenFile, bytes, clockTime);
   }
 
-  /** Sets a file that has just been checked aside, if the next line does not belong in it. Tells whether it did. */
-  rotateIfDue(file: OpenFile, lines: Lines): boolean {
-    this.sizeAtCheck = file.size;
-    if (!this.isDue(file, lines)) return false;
+  settle(): Promise<unknown> {
+    return this.archive.progress.drain();
+  }
+
+  /** Gives the file to go on with. */
+  private rotate(file: OpenFile, now: number): OpenFile {
     try {
-      this.archive.add(Math.min(file.lastTime ?? Infinity, clockTimeOf(lines)), () => file.locate() === 'here');
+      this.archive.add(Math.min(file.lastTime ?? Infinity, now), () => file.locate() === 'here');
     } catch (error) {
-      if (this.backoff.failures === 0) this.report(error);
+      if (this.backoff.failures === 0) this.archive.report(error);
       this.backoff.fail();
-      return false;
+      return file;
     }
     this.backoff.reset();
-    this.sizeAtCheck = 0;
-    return true;
+    return this.follow();
   }
 
-  /** The byte up to which these lines belong in the file. */
-  admit(file: OpenFile, lines: Lines): number {
-    const first = clockTimeOf(lines);
-    file.lastTime = file.size === 0 ? first : Math.max(this.lastTimeOf(file, first), first);
-    return endOfRun(lines, (bytes, time) => this.backoff.failures > 0 || this.belongs(file, bytes, time));
-  }
-
-  async settle(): Promise<void> {
-    await this.archive.progress.drain();
-  }
-
-  private isDue(file: OpenFile, lines: Lines): boolean {
-    const { ends, next } = lines;
-    if (!file.isRegular || file.size === 0) return false;
-    if (this.belongs(file, (ends[next] as number) - startOfNext(lines), clockTimeOf(lines))) return false;
-    return this.backoff.isDue;
+  private isDue(file: OpenFile, { length, clockTime }: Entry): boolean {
+    return file.size > 0 && !this.belongs(file, length, clockTime) && this.backoff.isDue;
   }
 
   private belongs(file: OpenFile, bytes: number, time: number): boolean {
     const last = this.lastTimeOf(file, time);
     const isInPeriod = this.isSamePeriod(last, time) || (time < last && last - time < SMALL_STEP_MS);
-    return isInPeriod && file.size + bytes <= this.maxBytes;
+    return !file.isRegular || (isInPeriod && file.size + bytes <= this.maxBytes);
   }
 
-  /** Either of a found file's times can mislead, so it is taken to be current if one of them says so. */
+  /** An existing file's date and its first timestamp can each be wrong, so it counts as current if either says so. */
   private lastTimeOf(file: OpenFile, now: number): number {
     if (file.lastTime === undefined && file.found) {
       const { written, firstRecord } = file.found;

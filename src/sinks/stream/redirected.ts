@@ -1,7 +1,8 @@
-import { appendFileSync, closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { appendFileSync, statSync } from 'node:fs';
 import { handleOf, replacedStream, streamOn } from '../../internal/node-internals.js';
 import { sleep } from '../../internal/timers.js';
 import type { WhenFull } from '../descriptor/output.js';
+import { readRange } from '../read-range.js';
 import type { Stream } from './writer.js';
 
 type LogType = 'out' | 'err';
@@ -70,20 +71,13 @@ function appendMissing(type: LogType, lines: readonly string[]): void {
   const path = process.env[`pm_${type}_log_path`] ?? '';
   const isJson = process.env.log_type === 'json';
   sleep(PM2_WRITE_MS);
-  const file = openSync(path, 'r');
-  try {
-    const { size } = fstatSync(file);
-    const most = lines.reduce((sum, line) => sum + 2 * Buffer.byteLength(line) + PM2_EXTRA_BYTES, 0);
-    const tail = Buffer.alloc(Math.min(size, most));
-    readSync(file, tail, 0, tail.length, size - tail.length);
-    let from = 0;
-    const firstMissing = lines.findIndex((line) => {
-      from = tail.indexOf(isJson ? JSON.stringify(line) : line, from) + 1;
-      return from === 0;
-    });
-    const missing = firstMissing < 0 ? [] : lines.slice(firstMissing);
-    appendFileSync(path, missing.map((line) => (isJson ? `${asPm2Json(line, type)}\n` : line)).join(''));
-  } finally {
-    closeSync(file);
-  }
+  const most = lines.reduce((sum, line) => sum + 2 * Buffer.byteLength(line) + PM2_EXTRA_BYTES, 0);
+  const tail = readRange(path, Math.max(statSync(path).size - most, 0), most);
+  let from = 0;
+  const firstMissing = lines.findIndex((line) => {
+    from = tail.indexOf(isJson ? JSON.stringify(line) : line, from) + 1;
+    return from === 0;
+  });
+  const missing = firstMissing < 0 ? [] : lines.slice(firstMissing);
+  appendFileSync(path, missing.map((line) => (isJson ? `${asPm2Json(line, type)}\n` : line)).join(''));
 }

@@ -30,23 +30,6 @@ function shrunk(record: LogRecord, length: number, count: number, resource: LogV
   return { ...record, body: cutText(record.body, length), resource, attributes };
 }
 
-/** The text for the largest number in the range whose text fits, if any does. */
-function largestFitting(
-  least: number,
-  most: number,
-  textFor: (size: number) => string,
-  maxBytes: number,
-): string | undefined {
-  let best: string | undefined;
-  for (let low = least, high = most; low <= high; ) {
-    const middle = (low + high) >> 1;
-    const text = textFor(middle);
-    if (Buffer.byteLength(text) <= maxBytes) [best, low] = [text, middle + 1];
-    else high = middle - 1;
-  }
-  return best;
-}
-
 /**
  * A record's text in at most `maxBytes`. It is the record that is cut, so the text keeps its form: first the long
  * values go, then attributes, then most of the resource, then the body. Only if nothing fits is the text itself cut.
@@ -58,15 +41,24 @@ export function cutToFit(record: LogRecord, format: Formatter, maxBytes: number)
   const essential = Object.fromEntries(
     Object.entries(record.resource).filter(([key]) => ESSENTIAL_RESOURCE.includes(key)),
   );
-  const search = (least: number, most: number, recordFor: (size: number) => LogRecord): string | undefined =>
-    largestFitting(least, most, (size) => format(recordFor(size)), maxBytes);
-  return (
-    search(SHORTEST_VALUE, maxBytes, (length) => shrunk(record, length, count)) ??
-    search(1, count, (kept) => shrunk(record, SHORTEST_VALUE, kept)) ??
-    search(0, count, (kept) => shrunk(record, SHORTEST_VALUE, kept, essential)) ??
-    search(0, SHORTEST_VALUE, (length) => shrunk(record, length, 0, essential)) ??
-    search(0, SHORTEST_VALUE, (length) => shrunk(record, length, 0, {})) ??
-    largestFitting(0, maxBytes, (length) => headOf(whole, length), maxBytes) ??
-    ''
-  );
+  const stages: [least: number, most: number, textFor: (size: number) => string][] = [
+    [SHORTEST_VALUE, maxBytes, (length) => format(shrunk(record, length, count))],
+    [1, count, (kept) => format(shrunk(record, SHORTEST_VALUE, kept))],
+    [0, count, (kept) => format(shrunk(record, SHORTEST_VALUE, kept, essential))],
+    [0, SHORTEST_VALUE, (length) => format(shrunk(record, length, 0, essential))],
+    [0, SHORTEST_VALUE, (length) => format(shrunk(record, length, 0, {}))],
+    [0, maxBytes, (length) => headOf(whole, length)],
+  ];
+  let best: string | undefined;
+  for (let [low, high, textFor] of stages) {
+    // A binary search for the largest size that fits.
+    while (low <= high) {
+      const middle = (low + high) >> 1;
+      const text = textFor(middle);
+      if (Buffer.byteLength(text) <= maxBytes) [best, low] = [text, middle + 1];
+      else high = middle - 1;
+    }
+    if (best !== undefined) break;
+  }
+  return best ?? '';
 }
