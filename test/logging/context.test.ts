@@ -329,6 +329,13 @@ describe('currentContext', () => {
     });
   });
 
+  test('a number that JSON lacks becomes text, as in a record, and a cycle through a Map is cut', () => {
+    const map = new Map();
+    map.set('self', map);
+    const { attributes } = withContext({ ratio: Number.NaN, map }, currentContext);
+    expect(attributes).toStrictEqual({ ratio: 'NaN', map: { self: '[circular]' } });
+  });
+
   test("it has the active span's ids", () => {
     tracer.startActiveSpan('work', (span) => {
       const { traceId, spanId } = span.spanContext();

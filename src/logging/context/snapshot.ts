@@ -2,7 +2,7 @@ import { DEFAULT_LIMITS } from '../../encoding/limits.js';
 import { Excerpt, isOrdinary, simplify } from '../../encoding/objects.js';
 import { TRUNCATED } from '../../encoding/strings.js';
 import { read, readProperties, unreadable } from '../../internal/safe-read.js';
-import { attempt, isError } from '../../library/call.js';
+import { isError } from '../../library/call.js';
 import type { Attributes } from '../../library/logger.js';
 
 /** A plain copy of the top level of whatever was passed as attributes. Never throws. */
@@ -12,8 +12,7 @@ export function snapshot(given: unknown): Attributes {
     if (typeof given !== 'object' || Array.isArray(given)) return { arguments: [given] };
     if (isOrdinary(given)) return copyOf(given);
     if (isError(given)) return { error: given };
-    const simpler = simplify(given, Infinity);
-    const value = simpler instanceof Excerpt ? simpler.value : simpler;
+    const value = simplified(given, Infinity);
     return typeof value === 'object' && value !== null && !Array.isArray(value)
       ? copyOf(value)
       : { arguments: [given] };
@@ -22,51 +21,49 @@ export function snapshot(given: unknown): Attributes {
   }
 }
 
-/** Bounds the work of a deep snapshot. Objects beyond it are read later, as those of a plain snapshot are. */
+/** Bounds the work of a deep copy. */
 const MOST_COPIES = 1000;
 
 /** A snapshot in which the lists and objects are copies too, unless the serializer has a rule of its own for them. */
-export function deepSnapshot(given: unknown): Attributes {
-  const copies = new Map<object, object>();
-  const copy = (value: unknown): unknown => {
-    if (typeof value !== 'object' || value === null) return value;
-    if (copies.has(value) || copies.size >= MOST_COPIES) return copies.get(value) ?? value;
-    const isCopied = attempt(() => isOrdinary(value) || (!isError(value) && simplify(value, 1) === value));
-    const result = isCopied && attempt(() => (Array.isArray(value) ? value.slice() : copyOf(value)));
-    if (!result) return value;
-    copies.set(value, result);
-    return withCopiedMembers(result);
-  };
-  const withCopiedMembers = <Holder extends object>(holder: Holder): Holder => {
-    for (const key of Object.keys(holder).slice(0, DEFAULT_LIMITS.items))
-      Reflect.set(holder, key, copy(read(holder, key)));
-    return holder;
-  };
-  return withCopiedMembers(snapshot(given));
-}
+export const deepSnapshot = (given: unknown): Attributes => deepCopy(snapshot(given), false);
 
 /** A deep copy that JSON can hold. Objects are read as the serializer reads them, but nothing is redacted. */
 export function plainData(attributes: Attributes): Attributes {
+  const hasNoJson = (value: unknown): boolean =>
+    typeof value === 'number' ? !Number.isFinite(value) : typeof value === 'bigint' || typeof value === 'symbol';
+  return JSON.parse(
+    JSON.stringify(deepCopy(attributes, true), (_, value) => (hasNoJson(value) ? String(value) : value)),
+  );
+}
+
+/** Changes `attributes`. Unless `isPlain`, the objects that it does not copy stay, for the serializer to read later. */
+function deepCopy(attributes: Attributes, isPlain: boolean): Attributes {
+  const mostItems = isPlain ? Infinity : DEFAULT_LIMITS.items;
   let copiesLeft = MOST_COPIES;
-  const members = (source: object, ancestors: readonly object[]): Attributes => {
-    const entries = Object.entries(copyOf(source)).map(([key, value]) => [key, copy(value, ancestors)]);
-    return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
-  };
   const copy = (value: unknown, ancestors: readonly object[]): unknown => {
-    if (typeof value === 'bigint' || typeof value === 'symbol') return String(value);
-    if (typeof value !== 'object' || value === null) return typeof value === 'function' ? undefined : value;
+    if (typeof value !== 'object' || value === null) return value;
     if (ancestors.includes(value)) return '[circular]';
-    if (copiesLeft-- <= 0) return TRUNCATED;
+    if (copiesLeft-- <= 0) return isPlain ? TRUNCATED : value;
     const inside = [...ancestors, value];
     try {
-      const simpler = isError(value) ? readProperties(value, ['name', 'message', 'code']) : simplify(value, Infinity);
-      if (simpler !== value) return copy(simpler instanceof Excerpt ? simpler.value : simpler, inside);
-      return Array.isArray(value) ? Array.from(value, (item) => copy(item, inside) ?? null) : members(value, inside);
+      const simpler = isOrdinary(value) ? value : simplified(value, mostItems);
+      if (simpler !== value) return isPlain ? copy(simpler, inside) : value;
+      return withCopiedMembers(Array.isArray(value) ? value.slice() : copyOf(value), inside);
     } catch (thrown) {
       return unreadable(thrown);
     }
   };
-  return members(attributes, []);
+  const withCopiedMembers = <Holder extends object>(holder: Holder, ancestors: readonly object[]): Holder => {
+    for (const key of Object.keys(holder).slice(0, mostItems))
+      Reflect.set(holder, key, copy(read(holder, key), ancestors));
+    return holder;
+  };
+  return withCopiedMembers(attributes, []);
+}
+
+function simplified(value: object, items: number): unknown {
+  const simpler = isError(value) ? readProperties(value, ['name', 'message', 'code']) : simplify(value, items);
+  return simpler instanceof Excerpt ? simpler.value : simpler;
 }
 
 function copyOf(source: object): Attributes {
