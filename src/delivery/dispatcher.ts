@@ -1,12 +1,13 @@
+import type { Decoder } from '../encoding/decoder.js';
 import { rememberOutput } from '../formatters/recent-output.js';
 import { pause } from '../internal/timers.js';
 import { ERROR } from '../library/severity.js';
 import { ambient } from '../record/ambient.js';
-import type { LogRecord } from '../record/record.js';
 import { SILENT } from '../record/severity-mapper.js';
+import type { Redactor } from '../redaction/redactor.js';
 import { type Entry, textOf } from './entry.js';
 import { type ErrorHost, errorReporter } from './error-reporter.js';
-import { isExitOver, listenForExit, onExit } from './exit.js';
+import { exitState, onExit } from './exit.js';
 import { Gaps } from './gaps.js';
 import { ManagedSink } from './managed-sink.js';
 import type { Sink } from './sink.js';
@@ -14,8 +15,8 @@ import { describeSinks } from './sink-list.js';
 
 /** What a dispatcher needs from its pipeline. */
 export interface DispatcherHost extends ErrorHost {
-  decode(line: string): LogRecord;
-  redact(text: string): string;
+  readonly decoder: Decoder;
+  readonly redactor: Redactor;
 }
 
 /** Gives each record to the sinks, and reports what any of them loses. No method throws or rejects. */
@@ -26,7 +27,7 @@ export class Dispatcher {
   /** Passes a fault to `onError`. */
   readonly report: (error: unknown, sink?: string) => void;
   private readonly gaps: Gaps;
-  private decoded: { entry: Entry; record: LogRecord } | undefined;
+  private readonly exit = exitState();
   private cancelExitTask: (() => void) | undefined;
   private isSettling = false;
   private closing: Promise<void> | undefined;
@@ -40,12 +41,6 @@ export class Dispatcher {
     this.sinks = describeSinks(sinks).map(({ sink, name, threshold }) => this.manage(sink, name, threshold));
     this.floor = Math.min(SILENT, ...this.sinks.map((sink) => sink.threshold));
     this.gaps = new Gaps(this.sinks, host);
-    listenForExit();
-  }
-
-  /** Starts the sinks' background work. */
-  start(): void {
-    for (const sink of this.sinks) sink.driver.start?.();
   }
 
   /** Gives a record to each sink whose level it reaches. `entryFor` may give a sink another version of it, or none. */
@@ -55,8 +50,7 @@ export class Dispatcher {
       const own = entryFor ? entryFor(sink) : entry;
       if (own) sink.write(own);
     }
-    this.decoded = undefined;
-    if (this.cancelExitTask && !this.isSettling && isExitOver()) this.settleAtExit();
+    if (this.cancelExitTask && !this.isSettling && this.exit.over) this.settleAtExit();
   }
 
   /** Starts every sink's flush before it returns. */
@@ -84,18 +78,11 @@ export class Dispatcher {
       },
       failed: (error) => this.report(error, name),
       reportGaps: () => this.gaps.report(managed),
-      redact: (text) => this.host.redact(text),
-      decode: (entry) => this.decode(entry),
+      redact: (text) => this.host.redactor.text(text),
+      decode: (entry) => (entry.record ??= this.host.decoder.decode(rememberOutput(textOf(entry)))),
       watchExit: () => this.watchExit(),
     });
     return managed;
-  }
-
-  /** Decodes a line once, however many sinks ask for it. */
-  private decode(entry: Entry): LogRecord {
-    if (this.decoded?.entry !== entry)
-      this.decoded = { entry, record: this.host.decode(rememberOutput(textOf(entry))) };
-    return this.decoded.record;
   }
 
   private async finish(method: 'flush' | 'close', picks: (sink: ManagedSink) => boolean = () => true): Promise<void> {
@@ -114,23 +101,15 @@ export class Dispatcher {
     this.gaps.reportToOthers();
     await flushAgain();
     await this.finish('close');
-    this.gaps.reportUntold();
-    this.unwatchExit();
+    this.reportUntold();
   }
 
   private settleAtExit(): void {
-    // No promise will settle any more: neither those of records, nor those of the gap records that follow.
-    const abandonPending = (): void => {
-      for (const sink of this.sinks) sink.abandonPending();
-    };
     this.isSettling = true;
-    abandonPending();
+    for (const sink of this.sinks) sink.abandonPending();
     for (const sink of this.sinks) sink.tracker.reportGaps();
-    abandonPending();
     this.gaps.reportToOthers();
-    abandonPending();
-    this.gaps.reportUntold();
-    this.unwatchExit();
+    this.reportUntold();
     this.isSettling = false;
   }
 
@@ -139,7 +118,8 @@ export class Dispatcher {
     this.cancelExitTask ??= onExit(() => void onExit(() => this.settleAtExit()));
   }
 
-  private unwatchExit(): void {
+  private reportUntold(): void {
+    this.gaps.reportUntold();
     this.cancelExitTask?.();
     this.cancelExitTask = undefined;
   }

@@ -30,14 +30,12 @@ export interface SinkDriver {
   readonly name: string;
   /** For a sink that counts its own losses. */
   readonly tracker?: LossTracker;
-  /** Whether a write runs only our own code, so that nothing that it starts can log. */
+  /** Whether `writeEntry` runs only our own code, so that nothing that it starts can log. */
   readonly isSelfContained?: boolean;
   /** Equal for sinks that write to the same place. */
   readonly destination?: unknown;
-  /** Takes a record as its JSON line, in place of `write`: this saves decoding and formatting it. */
-  readonly writeJson?: ((entry: Entry) => void) | undefined;
-  /** Takes a decoded record with its entry, in place of `write`. */
-  readonly writeRecord?: ((record: LogRecord, entry: Entry) => void) | undefined;
+  /** Takes a record in place of `write`. A sink that can use the JSON line as it is need not `decode` it. */
+  readonly writeEntry?: ((entry: Entry, decode: (entry: Entry) => LogRecord) => void) | undefined;
   /** One for each variable that the sink has ignored. */
   readonly warnings?: readonly string[] | undefined;
   /** Called once, by `createLogging`, before the first record. */
@@ -54,5 +52,5 @@ export function withDriver(sink: Sink, driver: SinkDriver): Sink {
 export function driverOf(sink: Sink): SinkDriver | undefined {
   const found = (sink as { [SINK_DRIVER]?: { driver: SinkDriver; write: unknown } })[SINK_DRIVER];
   if (found === undefined || found.write === sink.write) return found?.driver;
-  return { ...found.driver, writeJson: undefined, writeRecord: undefined, isSelfContained: false };
+  return { ...found.driver, writeEntry: undefined, isSelfContained: false };
 }

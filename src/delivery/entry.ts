@@ -1,3 +1,5 @@
+import type { LogRecord } from '../record/record.js';
+
 /** Records that one sink lost for one reason, and the span of their timestamps. */
 export interface Gap {
   readonly sink: string;
@@ -27,11 +29,8 @@ export interface Entry extends RecordFacts {
   readonly bytes: Buffer;
   /** Where the line ends, after its line feed. */
   readonly length: number;
-}
-
-/** An entry without its line, for what must not keep that alive. */
-export function factsIn({ severityNumber, time, clockTime, traceFlags, gap }: RecordFacts): RecordFacts {
-  return { severityNumber, time, clockTime, traceFlags, gap };
+  /** The decoded line, once a sink has asked for it. */
+  record?: LogRecord;
 }
 
 /** The entry for these bytes, which are exactly its line. */
@@ -43,8 +42,8 @@ function entryWith(facts: RecordFacts, bytes: Buffer): Entry {
 /** The entry for this text and a line feed. */
 export const entryWithText = (facts: RecordFacts, text: string): Entry => entryWith(facts, Buffer.from(`${text}\n`));
 
-/** An entry with bytes of its own, which are exactly its line. */
-export const copyOf = (entry: Entry): Entry => entryWith(entry, Buffer.from(entry.bytes.subarray(0, entry.length)));
+/** An entry with bytes of its own, which are exactly its line and keep no pooled buffer alive. */
+export const copyOf = (entry: Entry): Entry => entryWith(entry, Buffer.alloc(entry.length, entry.bytes));
 
 /** An entry's line, without the line feed. */
 export const textOf = ({ bytes, length }: Entry): string => bytes.toString('utf8', 0, length - 1);

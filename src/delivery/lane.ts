@@ -7,6 +7,8 @@ export interface Queued extends Entry {
 }
 
 const CHUNK_BYTES = 64 * 1024;
+/** A longer line is not packed, or it could leave much of a chunk unused. */
+const LONGEST_PACKED = CHUNK_BYTES / 8;
 /** Where each fact stands in the header before a line. */
 const ORDER = 0;
 const TIME = 8;
@@ -27,22 +29,25 @@ interface Chunk {
 export class Lane {
   /** Of the lines alone. */
   bytes = 0;
-  /** Gap records, and records that were put back; the oldest last. */
+  /** Gap records, long records, and records that were unpacked or put back; the oldest last. */
   private readonly unpacked: Queued[] = [];
   private readonly chunks: Chunk[] = [];
 
   constructor(private readonly severityNumber: number) {}
 
-  /** Infinity if the lane is empty. */
-  get oldestOrder(): number {
-    if (this.bytes === 0) return Infinity;
-    return this.unpacked.at(-1)?.order ?? this.oldestChunk().view.getFloat64(this.oldestChunk().start + ORDER, true);
+  get oldest(): Queued | undefined {
+    const { chunks, unpacked } = this;
+    if (chunks.length > 1 && chunks[0]?.start === chunks[0]?.end) chunks.shift();
+    const chunk = chunks[0];
+    const order = chunk && chunk.start < chunk.end ? chunk.view.getFloat64(chunk.start + ORDER, true) : Infinity;
+    if (order < (unpacked.at(-1)?.order ?? Infinity)) unpacked.push(this.unpack(chunk as Chunk, order));
+    return unpacked.at(-1);
   }
 
   add(entry: Entry, order: number): void {
     const { length } = entry;
     this.bytes += length;
-    if (entry.gap) {
+    if (entry.gap || length > LONGEST_PACKED) {
       this.unpacked.unshift({ ...copyOf(entry), order });
       return;
     }
@@ -64,18 +69,14 @@ export class Lane {
   }
 
   takeOldest(): Queued {
-    const queued = this.unpacked.pop() ?? this.unpack();
-    this.bytes -= queued.length;
-    return queued;
+    this.bytes -= (this.oldest as Queued).length;
+    return this.unpacked.pop() as Queued;
   }
 
-  private unpack(): Queued {
-    const chunk = this.oldestChunk();
+  private unpack(chunk: Chunk, order: number): Queued {
     const { bytes, view, start } = chunk;
     const length = view.getUint32(start + LENGTH, true);
     chunk.start = start + HEADER_BYTES + length;
-    // The last chunk stays for the next record, unless it is full, as that of one huge record is.
-    if (chunk.start === chunk.end && (this.chunks.length > 1 || chunk.end === bytes.length)) this.chunks.shift();
     return {
       severityNumber: this.severityNumber,
       time: view.getFloat64(start + TIME, true),
@@ -84,19 +85,14 @@ export class Lane {
       gap: undefined,
       bytes: bytes.subarray(start + HEADER_BYTES, chunk.start),
       length,
-      order: view.getFloat64(start + ORDER, true),
+      order,
     };
-  }
-
-  private oldestChunk(): Chunk {
-    return this.chunks[0] as Chunk;
   }
 
   private chunkFor(size: number): Chunk {
     const last = this.chunks.at(-1);
-    if (last && last.end + size <= last.bytes.length) return last;
-    if (last && last.start === last.end) this.chunks.pop();
-    const bytes = Buffer.allocUnsafeSlow(size > CHUNK_BYTES / 4 ? size : CHUNK_BYTES);
+    if (last && last.end + size <= CHUNK_BYTES) return last;
+    const bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES);
     this.chunks.push({ bytes, view: new DataView(bytes.buffer), start: 0, end: 0 });
     return this.chunkFor(size);
   }

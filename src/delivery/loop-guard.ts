@@ -52,7 +52,7 @@ export class LoopGuard {
   admits(): boolean {
     const { depth } = this;
     if (depth === 0) return true;
-    if (this.nestedInTurn++ === 0) setImmediate(() => this.startTurn());
+    if (this.nestedInTurn++ === 0) setImmediate(() => (this.nestedInTurn = 0));
     return depth < this.maxDepth && this.nestedInTurn <= MOST_NESTED_IN_A_TURN;
   }
 
@@ -83,10 +83,6 @@ export class LoopGuard {
       this.generation++;
     }
     return call.generation === this.generation;
-  }
-
-  private startTurn(): void {
-    this.nestedInTurn = 0;
   }
 }
 

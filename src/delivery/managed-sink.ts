@@ -1,9 +1,11 @@
 import { isThenable } from '../internal/safe-read.js';
+import { severityOfCall } from '../library/severity.js';
 import type { LogRecord } from '../record/record.js';
 import { driverOf, type SinkDriver, type SinkStats } from './driver.js';
-import { type Entry, factsIn, type RecordFacts } from './entry.js';
+import type { Entry, Gap, RecordFacts } from './entry.js';
+import { isExiting } from './exit.js';
 import { currentCalls, LoopGuard } from './loop-guard.js';
-import { type DeliveryReporter, LossTracker } from './loss-tracker.js';
+import { type DeliveryReporter, LossTracker, type Lost } from './loss-tracker.js';
 import { PendingWrites } from './pending-writes.js';
 import type { Sink } from './sink.js';
 
@@ -14,7 +16,7 @@ export interface SinkOwner extends DeliveryReporter {
   watchExit(): void;
 }
 
-/** What a sink is being given. */
+/** The record that a custom sink is being given, without the line, which its pending work must not keep alive. */
 type Given = RecordFacts & { readonly traceId: string | undefined };
 
 /** A sink gets the records that it logs itself, but not those that it logs in answer to them. */
@@ -24,7 +26,9 @@ const MAX_DEPTH = 2;
  * The facts of a record that reached a built-in sink through a sink of the user's, which may have copied it. If that
  * sink is not being given this record now, the rest is unknown: it is taken to be logged now and, if traced, sampled.
  */
-export function factsOf({ severityNumber, timestamp, traceId, attributes }: LogRecord): RecordFacts {
+export function factsOf(record: LogRecord): RecordFacts {
+  const { timestamp, traceId, attributes } = record;
+  const severityNumber = severityOfCall(record.severityNumber);
   const time = Date.parse(timestamp);
   const given = currentCalls().at(-1)?.detail as Given | undefined;
   const known = given?.time === time && given.traceId === traceId ? given : undefined;
@@ -37,6 +41,8 @@ export class ManagedSink {
   isClosed = false;
   /** Set when the sink loses a record that may have held a stack: the errors whose stacks it has been given since. */
   writtenStacks: WeakMap<object, number> | undefined = undefined;
+  /** The losses that it has yet to be told of, by sink and reason: its own, and the others' if it takes warnings. */
+  readonly untold = new Map<string, Gap>();
   readonly tracker: LossTracker;
   readonly driver: Partial<SinkDriver>;
   readonly guard = new LoopGuard(MAX_DEPTH, 'sink');
@@ -73,8 +79,8 @@ export class ManagedSink {
       return;
     }
     try {
-      const result = driver.isSelfContained ? this.give(entry) : this.giveGuarded(entry);
-      if (result !== undefined && isThenable(result)) this.follow(factsIn(entry), result);
+      const result = driver.isSelfContained ? driver.writeEntry?.(entry, this.owner.decode) : this.writeGuarded(entry);
+      if (result !== undefined && isThenable(result)) this.follow(entry, result);
       else if (tracker.awaitsSuccess) this.succeed(entry);
     } catch (error) {
       this.fail(entry, error);
@@ -110,27 +116,25 @@ export class ManagedSink {
     return { ...status, name: this.name, emitted, delivered, dropped, queued, droppedByReason: { ...droppedByReason } };
   }
 
-  private give(entry: Entry): unknown {
-    const { writeJson, writeRecord } = this.driver;
-    if (writeJson) return writeJson(entry);
+  private writeGuarded(entry: Entry): unknown {
+    const { writeEntry } = this.driver;
+    if (writeEntry) return this.guard.run(() => writeEntry(entry, this.owner.decode));
+    const { severityNumber, time, clockTime, traceFlags, gap } = entry;
     const record = this.owner.decode(entry);
-    return writeRecord ? writeRecord(record, entry) : this.sink.write(record);
-  }
-
-  private giveGuarded(entry: Entry): unknown {
-    const traceId = this.driver.writeJson ? undefined : this.owner.decode(entry).traceId;
-    const result = this.guard.run(() => this.give(entry), { ...factsIn(entry), traceId } satisfies Given);
+    const given: Given = { severityNumber, time, clockTime, traceFlags, gap, traceId: record.traceId };
+    const result = this.guard.run(() => this.sink.write(record), given);
     if (!isThenable(result)) this.noteResult(result);
     return result;
   }
 
-  /** `true` and then `false` is a stream's back-pressure: the application goes on at the `drain` that a write leads to. */
+  /** `true` and then `false` is back-pressure. The application may resume at the `drain` of this write, in its context. */
   private noteResult(result: unknown): void {
     if (result === false && this.lastReturnedTrue) this.guard.forgetWhen(() => true);
     this.lastReturnedTrue = result === true;
   }
 
-  private follow(facts: RecordFacts, result: PromiseLike<unknown>): void {
+  private follow({ time, severityNumber, gap }: Lost, result: PromiseLike<unknown>): void {
+    const facts = { time, severityNumber, gap };
     const settle = this.pending.add(facts);
     Promise.resolve(result).then(
       (value) => {
@@ -139,15 +143,16 @@ export class ManagedSink {
       },
       (error) => settle() && this.fail(facts, error),
     );
-    this.owner.watchExit();
+    if (isExiting()) this.abandonPending();
+    else this.owner.watchExit();
   }
 
   /** Only the application's own records report a gap: a gap record can make sinks log, and so open the next gap. */
-  private succeed({ gap }: RecordFacts): void {
+  private succeed({ gap }: Lost): void {
     if (!gap && currentCalls().length === 0) this.tracker.reportGaps();
   }
 
-  private fail(facts: RecordFacts, error: unknown): void {
+  private fail(facts: Lost, error: unknown): void {
     this.tracker.loseUnwritten(facts, 'sink_error');
     if (!facts.gap) this.owner.failed(error);
   }

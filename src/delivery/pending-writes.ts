@@ -7,9 +7,8 @@ interface Group {
   severityNumber: number;
   readonly gap: Lost['gap'];
   count: number;
-  /** Made when a flush first waits for the group. */
-  settled?: Promise<void>;
-  settle?: () => void;
+  /** The flushes that wait for the group. */
+  readonly waiting: (() => void)[];
 }
 
 /** Counts the promises of a custom sink that have not settled. It keeps nothing for each, as they may never settle. */
@@ -24,7 +23,7 @@ export class PendingWrites {
 
   /** Counts a write. Call the result when it has settled: that gives false if it was abandoned meanwhile. */
   add({ time, severityNumber, gap }: Lost): () => boolean {
-    const group = (!gap && this.open) || { time, lastTime: time, severityNumber, gap, count: 0 };
+    const group = (!gap && this.open) || { time, lastTime: time, severityNumber, gap, count: 0, waiting: [] };
     if (!gap) this.open = group;
     this.groups.add(group);
     group.count++;
@@ -41,16 +40,11 @@ export class PendingWrites {
   /** Resolves when the writes so far have settled. */
   settled(): Promise<unknown> {
     this.open = undefined;
-    for (const group of this.groups) {
-      group.settled ??= new Promise((resolve) => {
-        group.settle = resolve;
-      });
-    }
-    return Promise.all(Array.from(this.groups, ({ settled }) => settled));
+    return Promise.all(Array.from(this.groups, ({ waiting }) => new Promise<void>((resolve) => waiting.push(resolve))));
   }
 
   /** Stops counting the writes so far, and gives them. */
-  abandon(): (Lost & { readonly count: number; readonly lastTime: number })[] {
+  abandon(): Group[] {
     const groups = [...this.groups];
     for (const group of groups) this.remove(group);
     return groups;
@@ -59,6 +53,6 @@ export class PendingWrites {
   private remove(group: Group): void {
     this.groups.delete(group);
     if (this.open === group) this.open = undefined;
-    group.settle?.();
+    for (const resolve of group.waiting) resolve();
   }
 }

@@ -9,6 +9,9 @@ const GAP_ROOM_BYTES = 16 * 1024;
 /** A gap record ranks above every severity. */
 const rankOf = ({ gap, severityNumber }: Entry): number => (gap ? HIGHEST + 1 : severityNumber);
 
+const withOlder = (first: Lane, second: Lane): Lane =>
+  (second.oldest?.order ?? Infinity) < (first.oldest?.order ?? Infinity) ? second : first;
+
 /** First in, first out, up to a number of bytes. When it is full, the lowest severities go first, and are counted. */
 export class PriorityQueue {
   size = 0;
@@ -39,17 +42,11 @@ export class PriorityQueue {
   take(count: number, bytes = Infinity): Queued[] {
     const lanes = this.lanes.filter((lane) => lane.bytes > 0);
     const taken: Queued[] = [];
-    for (const floor = this.bytes - bytes; this.size > 0 && taken.length < count && this.bytes >= floor; ) {
-      let oldest = lanes[0] as Lane;
-      for (let index = 1; index < lanes.length; index++) {
-        if ((lanes[index] as Lane).oldestOrder < oldest.oldestOrder) oldest = lanes[index] as Lane;
-      }
-      taken.push(this.takeFrom(oldest));
-      if (this.bytes < floor && taken.length > 1) {
-        const over = taken.pop() as Queued;
-        this.admit(over).putBack(over);
-        break;
-      }
+    for (let room = bytes; this.size > 0 && taken.length < count; ) {
+      const lane = lanes.reduce(withOlder);
+      room -= (lane.oldest as Queued).length;
+      if (room < 0 && taken.length > 0) break;
+      taken.push(this.takeFrom(lane));
     }
     return taken;
   }
@@ -58,10 +55,8 @@ export class PriorityQueue {
   lend(count: number, bytes: number): Queued[] {
     const before = this.bytes;
     const taken = this.take(count, bytes);
-    this.lent = {
-      bytes: before - this.bytes,
-      rank: taken.reduce((least, queued) => Math.min(least, rankOf(queued)), HIGHEST),
-    };
+    const rank = taken.reduce((least, queued) => Math.min(least, rankOf(queued)), HIGHEST);
+    this.lent = { bytes: before - this.bytes, rank };
     return taken;
   }
 

@@ -31,7 +31,7 @@ export const FROM_BAROGRAPH: unique symbol = /* @__PURE__ */ Symbol.for('barogra
 /** On a context frame: it is a request's. */
 export const REQUEST: unique symbol = /* @__PURE__ */ Symbol.for('barograph.request');
 /** On a built-in sink: its driver. To a copy that knows another version of the interface, it is a custom sink. */
-export const SINK_DRIVER: unique symbol = /* @__PURE__ */ Symbol.for('barograph.sinkDriver.3');
+export const SINK_DRIVER: unique symbol = /* @__PURE__ */ Symbol.for('barograph.sinkDriver.4');
 /** On a `Logging` instance, and on a logger that `scope` gave: its redactor. */
 export const REDACTOR: unique symbol = /* @__PURE__ */ Symbol.for('barograph.redactor');
 /** On a logger that `scope` gave: flushes its sinks, as `fatal` does. */

@@ -1,3 +1,4 @@
+import { NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { CRASH_CAPTURES, CRASH_LISTENER, sharedGlobal } from '../internal/globals.js';
 import { setTimeout, withTimeout } from '../internal/timers.js';
 import { readCall } from '../library/call.js';
@@ -49,7 +50,8 @@ export function captureCrashes(pipeline: Pipeline): () => void {
         (sink) => sink.threshold <= severity && !served.has(sink.destination),
       );
       for (const { destination } of sinks) served.add(destination);
-      pipeline.writeTo(sinks, severity, body, { 'event.name': event, error: thrownObject, ...extras });
+      const attributes = { 'event.name': event, error: thrownObject, ...extras };
+      pipeline.writeError(NO_ATTRIBUTES, severity, body, attributes, undefined, sinks);
     },
     flush: () => pipeline.dispatcher.flush(),
     redact: (error) => redactedError(pipeline, error),

@@ -25,7 +25,7 @@ export function startLogging(options: LoggingOptions, variables: Variables): Log
   const pipeline = new Pipeline(settings);
   const { dispatcher, throttle } = pipeline;
   const releases = [throttle && onExit(() => throttle.flush()), settings.captureCrashes && captureCrashes(pipeline)];
-  dispatcher.start();
+  for (const { driver } of dispatcher.sinks) driver.start?.();
   for (const [event, body] of settings.warnings) pipeline.writeInternal(WARN, body, { 'event.name': event });
   for (const body of dispatcher.sinks.flatMap(({ driver }) => driver.warnings ?? [])) {
     pipeline.writeInternal(WARN, body, { 'event.name': 'logging.setting.ignored' });
@@ -33,7 +33,7 @@ export function startLogging(options: LoggingOptions, variables: Variables): Log
   const logging: Logging = {
     logger: rootLogger(pipeline),
     get resource() {
-      return pipeline.resource;
+      return pipeline.decoder.resource;
     },
     addSecret: (value) => pipeline.addSecret(value),
     setLevel: (level) => pipeline.setPolicy(parsePolicy(level, settings.policy.base)),

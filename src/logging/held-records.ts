@@ -1,39 +1,14 @@
-import { type Entry, factsIn, type RecordFacts, textOf } from '../delivery/entry.js';
+import { type Entry, type RecordFacts, textOf } from '../delivery/entry.js';
 import { ambient, type UnitOfWork } from '../record/ambient.js';
 
 const MOST_RECORDS_PER_UNIT = 256;
 const MOST_BYTES_PER_UNIT = 256 * 1024;
 const MOST_BYTES = 8 * 1024 * 1024;
 
-/** A place in a circular list, from the oldest to the newest. */
-interface Link {
-  older: Link;
-  newer: Link;
-}
-
-function emptyList(): Link {
-  const head = {} as Link;
-  return Object.assign(head, { older: head, newer: head });
-}
-
-function unlink({ older, newer }: Link): void {
-  older.newer = newer;
-  newer.older = older;
-}
-
-function append(head: Link, link: Link): void {
-  link.older = head.older;
-  link.newer = head;
-  head.older.newer = link;
-  head.older = link;
-}
-
 /** A held record. As a string it is no part of a pooled buffer, which it would keep alive whole. */
-type HeldEntry = RecordFacts & { readonly text: string };
-
-interface Held extends Link {
-  readonly entry: HeldEntry;
-  readonly bytes: number;
+interface Held extends Omit<RecordFacts, 'clockTime'> {
+  readonly text: string;
+  readonly length: number;
   readonly unit: UnitRecords;
 }
 
@@ -54,8 +29,9 @@ interface UnitRecords {
  * those of finished units first.
  */
 export class HeldRecords {
-  private readonly running = emptyList();
-  private readonly finished = emptyList();
+  /** Both oldest first. */
+  private readonly running = new Set<Held>();
+  private readonly finished = new Set<Held>();
   private bytes = 0;
 
   constructor() {
@@ -63,23 +39,28 @@ export class HeldRecords {
   }
 
   add(work: UnitOfWork, entry: Entry): void {
-    const { running, finished } = this;
     const unit = this.find(work) ?? this.begin(work);
-    const kept = Object.assign(factsIn(entry), { text: textOf(entry) });
-    const held: Held = { entry: kept, bytes: entry.length, unit, older: running, newer: running };
-    append(running, held);
-    this.bytes += held.bytes;
-    unit.bytes += held.bytes;
+    const { severityNumber, time, traceFlags, gap, length } = entry;
+    const held: Held = { severityNumber, time, traceFlags, gap, text: textOf(entry), length, unit };
+    this.running.add(held);
+    this.bytes += length;
+    unit.bytes += length;
     unit.records.push(held);
     while (unit.records.length > MOST_RECORDS_PER_UNIT || unit.bytes > MOST_BYTES_PER_UNIT) this.dropOldestOf(unit);
-    while (this.bytes > MOST_BYTES)
-      this.dropOldestOf(((finished.newer === finished ? running : finished).newer as Held).unit);
+    if (this.bytes <= MOST_BYTES) return;
+    // Room is made for many records at a time, since V8 is slow to find the first of a set that has lost many.
+    for (const records of [this.finished, this.running]) {
+      for (const oldest of records) {
+        if (this.bytes <= MOST_BYTES - MOST_BYTES_PER_UNIT) return;
+        this.dropOldestOf(oldest.unit);
+      }
+    }
   }
 
   /** Takes out what is held for a unit, oldest first, with the number of older records that found no room. */
-  take(work: UnitOfWork): { entries: HeldEntry[]; leftOut: number } | undefined {
+  take(work: UnitOfWork): { records: Held[]; leftOut: number } | undefined {
     const unit = this.find(work);
-    const taken = unit && { entries: unit.records.map(({ entry }) => entry), leftOut: unit.leftOut };
+    const taken = unit && { records: [...unit.records], leftOut: unit.leftOut };
     unit?.forget();
     return taken;
   }
@@ -99,10 +80,7 @@ export class HeldRecords {
         work.held = work.held?.filter((other) => other !== unit);
       },
       finish: () => {
-        for (const held of unit.records) {
-          unlink(held);
-          append(this.finished, held);
-        }
+        for (const held of unit.records) if (this.running.delete(held)) this.finished.add(held);
       },
     };
     work.held = [...(work.held ?? []), unit];
@@ -111,9 +89,9 @@ export class HeldRecords {
 
   private dropOldestOf(unit: UnitRecords): void {
     const held = unit.records.shift() as Held;
-    unlink(held);
-    this.bytes -= held.bytes;
-    unit.bytes -= held.bytes;
+    if (!this.running.delete(held)) this.finished.delete(held);
+    this.bytes -= held.length;
+    unit.bytes -= held.length;
     unit.leftOut++;
   }
 }

@@ -1,4 +1,4 @@
-import { NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
+import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { FLUSH } from '../internal/globals.js';
 import { read } from '../internal/safe-read.js';
 import { nestScope } from '../library/adapter.js';
@@ -16,13 +16,7 @@ export async function flushSinksOf(logger: Logger): Promise<void> {
 
 /** The logger with no scope and no attributes. */
 export function rootLogger(pipeline: Pipeline): Logger {
-  return loggerOn(pipeline, {
-    scope: '',
-    attributes: NO_ATTRIBUTES,
-    event: undefined,
-    policy: undefined,
-    threshold: 0,
-  });
+  return loggerOn(pipeline, bindingOf('', NO_ATTRIBUTES, undefined));
 }
 
 /**
@@ -92,11 +86,9 @@ function extended(
   severity?: number,
 ): Binding {
   const event = pipeline.throttle && (read(attributes, 'event.name') ?? binding.event);
-  return {
-    scope,
-    attributes: pipeline.encode(binding.attributes, attributes, severity),
-    event,
-    policy: undefined,
-    threshold: 0,
-  };
+  return bindingOf(scope, pipeline.encode(binding.attributes, attributes, severity), event);
+}
+
+function bindingOf(scope: string, attributes: EncodedAttributes, event: unknown): Binding {
+  return { scope, attributes, event, policy: undefined, threshold: 0 };
 }

@@ -3,18 +3,16 @@ import { type Limits, resolveLimits } from '../encoding/limits.js';
 import { blissFormatter } from '../formatters/bliss/formatter.js';
 import { prettyFormatter } from '../formatters/pretty/formatter.js';
 import { checkChoice, checkOptions, checkType } from '../internal/option-checks.js';
-import type { Attributes } from '../library/logger.js';
 import { DEBUG, DONE, ERROR, INFO, TRACE } from '../library/severity.js';
 import type { TraceIds } from '../record/record.js';
 import { detectResource, ENVIRONMENT, type ResourceOptions, readVariable, type Variables } from '../record/resource.js';
 import { thresholdOf } from '../record/severity-mapper.js';
 import { createRedactor, type RedactOptions } from '../redaction/create-redactor.js';
-import type { Redactor } from '../redaction/redactor.js';
 import { stderrSink, stdoutSink } from '../sinks/descriptor/stdio.js';
 import { scheduledJobId } from './context/current-context.js';
 import { parseTraceparent } from './context/trace-ids.js';
 import type { LevelPolicy } from './handle.js';
-import { type Policy, parsePolicy } from './level-policy.js';
+import { parsePolicy } from './level-policy.js';
 import { checkThrottleOptions, type ThrottleOptions } from './throttle.js';
 
 type Format = 'json' | 'pretty' | 'bliss';
@@ -24,8 +22,6 @@ const DEFAULT_SINKS: Readonly<Record<Format, () => Sink>> = {
   pretty: () => stdoutSink({ formatter: prettyFormatter() }),
   bliss: () => stderrSink({ formatter: blissFormatter() }),
 };
-
-type Warning = readonly [event: string, body: string];
 
 /** What an application can set. All of it is optional. */
 export interface LoggingOptions extends ResourceOptions {
@@ -52,20 +48,7 @@ export interface LoggingOptions extends ResourceOptions {
 }
 
 /** The options and the environment, checked and settled. */
-export interface LoggingSettings
-  extends Pick<LoggingOptions, 'throttle' | 'captureCrashes' | 'debugOnError' | 'onError' | 'clock'> {
-  readonly resource: Attributes;
-  readonly policy: Policy;
-  readonly stackLevel: number;
-  readonly sinks: readonly Sink[];
-  readonly redactor: Redactor;
-  readonly limits: Limits;
-  readonly jobId: string | undefined;
-  /** From the `TRACEPARENT` variable. */
-  readonly trace: TraceIds | undefined;
-  /** One for each thing that the environment gets wrong or leaves out. */
-  readonly warnings: readonly Warning[];
-}
+export type LoggingSettings = Readonly<ReturnType<typeof resolveOptions>>;
 
 const OPTIONS: readonly (keyof LoggingOptions)[] = [
   'service',
@@ -86,7 +69,7 @@ const OPTIONS: readonly (keyof LoggingOptions)[] = [
 const VERBOSE_ENVIRONMENTS = ['dev', 'development', 'test'];
 
 /** Throws on a wrong option. A wrong variable gives a warning instead: an operator's typo must not stop a service. */
-export function resolveOptions(options: LoggingOptions, variables: Variables): LoggingSettings {
+export function resolveOptions(options: LoggingOptions, variables: Variables) {
   checkOptions('createLogging', options, OPTIONS);
   checkType('captureCrashes', options.captureCrashes, 'boolean');
   checkType('debugOnError', options.debugOnError, 'boolean');
@@ -94,7 +77,7 @@ export function resolveOptions(options: LoggingOptions, variables: Variables): L
   checkType('clock', options.clock, 'function');
   checkThrottleOptions(options.throttle);
 
-  const warnings: Warning[] = [];
+  const warnings: [event: string, body: string][] = [];
   function overridden<Value>(value: Value, name: string, parse: (text: string) => Value): Value {
     const text = readVariable(variables, name);
     try {

@@ -1,4 +1,4 @@
-import { Dispatcher } from '../delivery/dispatcher.js';
+import { Dispatcher, type DispatcherHost } from '../delivery/dispatcher.js';
 import { copyOf, type Entry, entryWithText } from '../delivery/entry.js';
 import type { ManagedSink } from '../delivery/managed-sink.js';
 import { ByteWriter } from '../encoding/byte-writer.js';
@@ -6,10 +6,11 @@ import { createDecoder, type Decoder } from '../encoding/decoder.js';
 import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { type EncodedResource, Encoder } from '../encoding/encoder.js';
 import { read } from '../internal/safe-read.js';
+import { attempt } from '../library/call.js';
 import type { Attributes } from '../library/logger.js';
 import { DEBUG, ERROR, FATAL, INFO } from '../library/severity.js';
 import { ambient, type UnitOfWork } from '../record/ambient.js';
-import type { LogValues, SeverityText, TraceIds } from '../record/record.js';
+import type { SeverityText, TraceIds } from '../record/record.js';
 import { SEVERITY_TEXTS, SILENT } from '../record/severity-mapper.js';
 import { isRecordTime } from '../record/timestamp.js';
 import type { Redactor } from '../redaction/redactor.js';
@@ -19,7 +20,7 @@ import { unitOf } from './context/frames.js';
 import { HeldRecords } from './held-records.js';
 import { type Policy, thresholdIn } from './level-policy.js';
 import type { LoggingSettings } from './options.js';
-import { type EventCount, LONGEST_EVENT, Throttle } from './throttle.js';
+import { LONGEST_EVENT, Throttle } from './throttle.js';
 
 /** A value may log while it is being read, and so may a value of that call. Deeper than that, it is a loop. */
 const MAX_DEPTH = 2;
@@ -37,58 +38,44 @@ export interface Binding {
 }
 
 /** The steps that every record goes through: level policy, throttle, encoding, delivery. */
-export class Pipeline {
+export class Pipeline implements DispatcherHost {
   /** No record below this is written or held in any scope: the one comparison that a disabled call costs. */
   floor = 0;
   readonly dispatcher: Dispatcher;
   readonly throttle: Throttle | undefined;
   readonly redactor: Redactor;
+  readonly onError: DispatcherHost['onError'];
+  decoder: Decoder;
   private policy: Policy;
   private readonly encoder: Encoder;
-  private readonly givenResource: Attributes;
   private encodedResource: EncodedResource;
-  private decoder: Decoder;
   /** What lies under every ambient context: the scheduler's `job.id`. */
   private readonly baseAttributes: EncodedAttributes;
   private readonly contexts = new ContextEncoder((below, attributes) => this.encode(below, attributes));
-  /** From the `TRACEPARENT` variable. */
-  private readonly processTrace: TraceIds | undefined;
   /** Present with `debugOnError`, with the attribute that marks a record as held. */
   private readonly held: { readonly records: HeldRecords; readonly mark: EncodedAttributes } | undefined;
-  private readonly clock: (() => number) | undefined;
   private readonly counts = SEVERITY_TEXTS.map(() => 0);
   private depth = 0;
 
-  constructor(settings: LoggingSettings) {
+  constructor(private readonly settings: LoggingSettings) {
     this.redactor = settings.redactor;
-    this.clock = settings.clock;
-    this.processTrace = settings.trace;
+    this.onError = settings.onError;
     this.encoder = new Encoder(settings.redactor, settings.limits, settings.stackLevel);
-    this.givenResource = settings.resource;
     this.encodedResource = this.encoder.resource(settings.resource);
     this.decoder = createDecoder(this.encodedResource);
     this.baseAttributes = settings.jobId ? this.encode(NO_ATTRIBUTES, { 'job.id': settings.jobId }) : NO_ATTRIBUTES;
     this.held = settings.debugOnError
       ? { records: new HeldRecords(), mark: this.encode(NO_ATTRIBUTES, { 'logging.held': true }) }
       : undefined;
-    this.dispatcher = new Dispatcher(settings.sinks, {
-      onError: settings.onError,
-      decode: (line) => this.decoder.decode(line),
-      internalRecord: (severity, body, attributes) => this.internalRecord(severity, body, attributes),
-      redact: (text) => this.redactor.text(text),
-    });
-    this.throttle = settings.throttle && new Throttle(settings.throttle, (count) => this.summarise(count));
+    this.dispatcher = new Dispatcher(settings.sinks, this);
+    this.throttle = settings.throttle && new Throttle(settings.throttle, this.writeInternal.bind(this));
     this.policy = settings.policy;
     this.setPolicy(settings.policy);
   }
 
-  get resource(): LogValues {
-    return this.decoder.resource;
-  }
-
   addSecret(value: string): void {
     this.redactor.addSecret(value);
-    const resource = this.encoder.resource(this.givenResource);
+    const resource = this.encoder.resource(this.settings.resource);
     if (resource.json === this.encodedResource.json) return;
     this.encodedResource = resource;
     this.decoder = createDecoder(resource);
@@ -114,26 +101,36 @@ export class Pipeline {
       }
       const time = this.clockTime();
       const isAdmitted = this.throttle?.admits(severity, binding.scope, this.eventOf(binding, body, attributes), time);
-      if (isAdmitted !== false) this.write(binding.attributes, severity, body, attributes, time);
+      if (isAdmitted === false) return;
+      if (severity < ERROR) this.write(binding.attributes, severity, body, attributes, time);
+      else this.writeError(binding.attributes, severity, body, attributes, time);
     } catch (error) {
       this.dispatcher.report(error);
     }
   }
 
-  /** Writes a record that has passed the level policy and the throttle. */
-  write(bound: EncodedAttributes, severity: number, body: string, attributes: unknown, time = this.clockTime()): void {
-    if (severity >= ERROR) {
-      this.writeError(bound, severity, body, attributes, time);
-      return;
-    }
-    const out = ByteWriter.take();
-    this.deliver(this.record(out, bound, severity, body, attributes, time));
-    out.release();
-  }
-
-  /** Writes a record of ERROR or above to these sinks alone. */
-  writeTo(sinks: readonly ManagedSink[], severity: number, body: string, attributes: unknown): void {
-    this.writeError(NO_ATTRIBUTES, severity, body, attributes, this.clockTime(), sinks);
+  /** Writes a record of ERROR or above, after those that were held for it. By default it goes to all sinks. */
+  writeError(
+    bound: EncodedAttributes,
+    severity: number,
+    body: string,
+    given: unknown,
+    time = this.clockTime(),
+    sinks = this.dispatcher.sinks,
+  ): void {
+    if (this.held) this.writeHeld(time);
+    const writers: ByteWriter[] = [];
+    const encode = (): Entry => {
+      const out = ByteWriter.take();
+      writers.push(out);
+      return this.record(out, bound, severity, body, given, time);
+    };
+    const entry = encode();
+    this.deliver(entry, (sink) => {
+      if (!sinks.includes(sink)) return undefined;
+      return sink.writtenStacks ? this.encoder.withWritten(sink.writtenStacks, encode) : entry;
+    });
+    for (const out of writers) out.release();
   }
 
   /** Writes one of our own records, which neither the level policy nor the throttle holds back. */
@@ -150,6 +147,16 @@ export class Pipeline {
     } finally {
       this.depth--;
     }
+  }
+
+  internalRecord(severity: number, body: string, attributes: Attributes): Entry {
+    const time = this.clockTime();
+    const out = ByteWriter.take();
+    this.encoder.opening(out, time, this.settings.trace);
+    this.encoder.line(out, severity, body, this.encodedResource, this.baseAttributes, attributes);
+    const entry = copyOf(entryIn(out, severity, time, time, this.settings.trace));
+    out.release();
+    return entry;
   }
 
   recordCounts(): Record<SeverityText, number> {
@@ -181,36 +188,23 @@ export class Pipeline {
     out.release();
   }
 
-  private writeError(
-    bound: EncodedAttributes,
-    severity: number,
-    body: string,
-    given: unknown,
-    time: number,
-    sinks?: readonly ManagedSink[],
-  ): void {
-    if (this.held) this.writeHeld(time);
+  private write(bound: EncodedAttributes, severity: number, body: string, given: unknown, time: number): void {
     const out = ByteWriter.take();
-    const entry = this.record(out, bound, severity, body, given, time);
-    const encode = (): Entry => this.record(ByteWriter.take(), bound, severity, body, given, time);
-    this.deliver(entry, (sink) => {
-      if (sinks && !sinks.includes(sink)) return undefined;
-      return sink.writtenStacks ? this.encoder.withWritten(sink.writtenStacks, encode) : entry;
-    });
+    this.deliver(this.record(out, bound, severity, body, given, time));
     out.release();
   }
 
   private writeHeld(clockTime: number): void {
     const unit = unitOf(ambient.frames.getStore());
-    const { entries = [], leftOut = 0 } = (unit && this.held?.records.take(unit)) ?? {};
+    const { records = [], leftOut = 0 } = (unit && this.held?.records.take(unit)) ?? {};
     if (leftOut > 0) {
       const body = `Left out ${leftOut} earlier DEBUG ${leftOut === 1 ? 'record' : 'records'}`;
       const attributes = { 'event.name': 'logging.records.omitted', 'logging.omitted.count': leftOut };
       this.write(NO_ATTRIBUTES, Math.max(DEBUG, this.floor), body, attributes, clockTime);
     }
-    for (const entry of entries) {
-      const text = this.redactor.version === 0 ? entry.text : this.encoder.withoutKnownValues(entry.text);
-      this.deliver(entryWithText({ ...entry, clockTime }, text));
+    for (const held of records) {
+      const text = this.redactor.version === 0 ? held.text : this.encoder.withoutKnownValues(held.text);
+      this.deliver(entryWithText({ ...held, clockTime }, text));
     }
   }
 
@@ -227,7 +221,7 @@ export class Pipeline {
     const brought = ambient.origin?.time;
     const time = isRecordTime(brought) ? brought : clockTime;
     const frame = ambient.frames.getStore();
-    const ids = traceOf(frame, this.processTrace);
+    const ids = traceOf(frame, this.settings.trace);
     const readable = this.depth < MAX_DEPTH;
     const context = frame && readable ? this.contexts.attributesOf(frame, baseAttributes) : baseAttributes;
     const below = encoder.merge(context, bound);
@@ -241,16 +235,6 @@ export class Pipeline {
     return entryIn(out, severity, time, clockTime, ids);
   }
 
-  private internalRecord(severity: number, body: string, attributes: Attributes): Entry {
-    const time = this.clockTime();
-    const out = ByteWriter.take();
-    this.encoder.opening(out, time, this.processTrace);
-    this.encoder.line(out, severity, body, this.encodedResource, this.baseAttributes, attributes);
-    const entry = copyOf(entryIn(out, severity, time, time, this.processTrace));
-    out.release();
-    return entry;
-  }
-
   private deliver(entry: Entry, entryFor?: (sink: ManagedSink) => Entry | undefined): void {
     (this.counts[(entry.severityNumber - 1) >> 2] as number)++;
     this.dispatcher.deliver(entry, entryFor);
@@ -258,29 +242,17 @@ export class Pipeline {
   }
 
   private clockTime(): number {
-    if (this.clock === undefined) return Date.now();
-    try {
-      const time = this.clock();
-      if (isRecordTime(time)) return time;
-    } catch {
-      // The record matters more than the clock.
-    }
-    return Date.now();
+    const { clock } = this.settings;
+    if (clock === undefined) return Date.now();
+    // The record matters more than the clock.
+    const time = attempt(clock);
+    return isRecordTime(time) ? time : Date.now();
   }
 
   private eventOf(binding: Binding, body: string, attributes: unknown): string {
     const named = read(attributes, 'event.name') ?? binding.event;
     const event = typeof named === 'string' ? named : body;
     return event.length <= LONGEST_EVENT ? event : Buffer.from(this.redactor.text(event, LONGEST_EVENT)).toString();
-  }
-
-  private summarise({ severity, scope, event, held }: EventCount): void {
-    this.writeInternal(severity, 'Repeated records were held back', {
-      'event.name': 'logging.records.throttled',
-      'logging.throttled.event': event,
-      'logging.throttled.count': held,
-      'code.target': scope || undefined,
-    });
   }
 }
 

@@ -2,7 +2,7 @@ import { format, types } from 'node:util';
 import { isOrdinary } from '../encoding/objects.js';
 import { withoutColor } from '../formatters/terminal-text.js';
 import { isReadableError, isUrl, read } from '../internal/safe-read.js';
-import { readCall } from '../library/call.js';
+import { attempt, readCall } from '../library/call.js';
 import type { Attributes, Logger } from '../library/logger.js';
 import { parseTemplate } from '../library/template.js';
 
@@ -79,13 +79,8 @@ function isAttributes(value: unknown): value is object {
 
 /** Logs arguments as `console.log` and pino take them, with `fields` as further attributes. */
 export function logPrintf(logger: Logger, severity: number, values: readonly unknown[], fields?: Attributes): void {
-  let call: PrintfCall;
-  try {
-    call = new PrintfCall(values);
-  } catch {
-    // A hostile proxy: inside an array, it is left for the serializer to mark.
-    call = new PrintfCall([values]);
-  }
+  // A hostile proxy throws. Inside an array, it is left for the serializer to mark.
+  const call = attempt(() => new PrintfCall(values)) ?? new PrintfCall([values]);
   const { attributes, extras } = call;
   const named = { ...fields, ...Object.fromEntries(extras) };
   const body = withoutColor(call.body) || readCall(severity, [attributes ?? named, extras.get('error')])[0];

@@ -1,4 +1,5 @@
 import { checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
+import type { Attributes } from '../library/logger.js';
 import { ERROR } from '../library/severity.js';
 
 /** The events that are counted at one time. With `LONGEST_EVENT`, this fixes the throttle's memory. */
@@ -17,7 +18,7 @@ export interface ThrottleOptions {
 }
 
 /** One event's count in the current interval. */
-export interface EventCount {
+interface EventCount {
   readonly severity: number;
   readonly scope: string;
   /** Its `event.name`, else its body. */
@@ -36,7 +37,7 @@ export function checkThrottleOptions(options: ThrottleOptions | undefined): void
   checkType('throttle.includeErrors', options.includeErrors, 'boolean');
 }
 
-/** Holds back repeated records, and hands each event's count to `summarise` when the interval ends. */
+/** Holds back repeated records, and writes a summary of each event's when the interval ends. */
 export class Throttle {
   /** All the records held back so far. */
   held = 0;
@@ -47,7 +48,7 @@ export class Throttle {
 
   constructor(
     private readonly options: ThrottleOptions,
-    private readonly summarise: (count: EventCount) => void,
+    private readonly write: (severity: number, body: string, attributes: Attributes) => void,
   ) {
     this.interval = options.intervalMs ?? 1000;
   }
@@ -80,9 +81,15 @@ export class Throttle {
     clearTimeout(this.timer);
     this.timer = undefined;
     for (const count of this.events.values()) {
-      const { held } = count;
+      const { severity, scope, event, held } = count;
+      if (held === 0) continue;
       count.held = 0;
-      if (held > 0) this.summarise({ ...count, held });
+      this.write(severity, 'Repeated records were held back', {
+        'event.name': 'logging.records.throttled',
+        'logging.throttled.event': event,
+        'logging.throttled.count': held,
+        'code.target': scope || undefined,
+      });
     }
   }
 

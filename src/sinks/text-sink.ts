@@ -79,11 +79,11 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
 
   const entryOf = (facts: RecordFacts, text: string): Entry =>
     entryWithText(facts, mark?.(text, facts.severityNumber) ?? text);
-  const writeEntry = (entry: Entry): void => writer.write(entry);
-  const writeJson = mark ? (entry: Entry) => writeEntry(entryOf(entry, textOf(entry))) : writeEntry;
+  const write = (entry: Entry): void => writer.write(entry);
+  const writeJson = mark ? (entry: Entry) => write(entryOf(entry, textOf(entry))) : write;
   const sink: Sink = {
     level,
-    write: (record) => standalone.write(entryOf(factsOf(record), format(record)), writeEntry),
+    write: (record) => standalone.write(entryOf(factsOf(record), format(record)), write),
     flush: () => writer.flush(),
     close: () => writer.close(),
   };
@@ -94,8 +94,7 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
     warnings: kind.warnings,
     isSelfContained: !kind.callsUserCode && (isJson || FORMATTER_FOR in formatter),
     destination: kind.destination,
-    writeJson: isJson && !envelop ? writeJson : undefined,
-    writeRecord: (record, entry) => writeEntry(entryOf(entry, format(record))),
+    writeEntry: isJson && !envelop ? writeJson : (entry, decode) => write(entryOf(entry, format(decode(entry)))),
     start: () => writer.start?.(),
     status: () => writer.status?.() ?? { queued: writer.queued },
   });

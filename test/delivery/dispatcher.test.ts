@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { ByteWriter } from '../../src/encoding/byte-writer.js';
 import { createLogging, fileSink, stdoutSink } from '../../src/index.js';
 import { gapsIn, loggingTo, logRange, memorySink, numbersIn, program, range, service } from '../sinks/support.js';
 import { parseLines, runProgram } from '../support/programs.js';
@@ -199,3 +200,12 @@ test.each(['throws', 'rejects'])(
     ]);
   },
 );
+
+test('an error that is encoded again for one sink reuses its buffers', () => {
+  const { logger } = loggingTo([failingSink(({ body }) => body === 'Lost'), memorySink()]);
+  for (const body of ['Lost', 'First']) logger.error(body, new Error('Disk gone'));
+  const take = vi.spyOn(ByteWriter, 'take');
+  onTestFinished(() => take.mockRestore());
+  for (let n = 0; n < 50; n++) logger.error('Again', new Error('Disk gone'));
+  expect(new Set(take.mock.results.map(({ value }) => value)).size).toBeLessThan(10);
+});

@@ -61,3 +61,12 @@ test('records of any size come out as they went in, also after they were lent an
   );
   fc.assert(property, { seed: 4, numRuns: 60 });
 });
+
+test.each([8200, 17_000, 33_000, 66_000])('records of %i bytes between small ones waste little memory', (length) => {
+  const queue = new PriorityQueue({ lose: expect.unreachable }, 1e9);
+  const bytes = Buffer.alloc(length);
+  for (let n = 0; n < 200; n++) queue.push({ bytes, length: n % 2 ? length : 300, severityNumber: 9, time: n });
+  const buffers = new Set(queue.take(Infinity).map((queued) => queued.bytes.buffer));
+  const used = [...buffers].reduce((sum, { byteLength }) => sum + byteLength, 0);
+  expect(used / (100 * (length + 300))).toBeLessThan(1.2);
+});

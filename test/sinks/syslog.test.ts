@@ -182,3 +182,17 @@ test('any record can be cut to any limit, and still parses', () => {
   });
   fc.assert(property, { seed: 7, numRuns: 150 });
 });
+
+test.each([25, 99, -1, 9.5, Number.NaN])(
+  'a wrapper that sets the severity number %d loses no record',
+  async (number) => {
+    const server = await syslogServer('tcp', {});
+    const inner = syslogSink({ port: server.port, protocol: 'tcp' });
+    const { logger, errors } = loggingTo([
+      { ...inner, write: (record) => inner.write({ ...record, severityNumber: number }) },
+    ]);
+    logger.info('Changed');
+    await until(() => server.messages.length > 0);
+    expect([JSON.parse(textOf(server.messages[0])).body, errors]).toEqual(['Changed', []]);
+  },
+);

@@ -10,10 +10,10 @@ export function capture(options = {}, variables = {}) {
   const lines = [];
   const records = [];
   const errors = [];
-  const writeJson = (entry) => void lines.push(textOf(entry));
+  const writeEntry = (entry) => void lines.push(textOf(entry));
   const lineSink = withDriver(
     { write: (record) => lines.push(jsonFormatter()(record)) },
-    { name: 'lines', isSelfContained: true, writeJson },
+    { name: 'lines', isSelfContained: true, writeEntry },
   );
   const sinks = [lineSink, { write: (record) => records.push(record) }];
   const onError = (error) => errors.push(error);
