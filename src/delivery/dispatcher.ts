@@ -7,7 +7,7 @@ import { SILENT } from '../record/severity-mapper.js';
 import type { Redactor } from '../redaction/redactor.js';
 import { type Entry, textOf } from './entry.js';
 import { type ErrorHost, errorReporter } from './error-reporter.js';
-import { exitState, onExit } from './exit.js';
+import { exitState } from './exit.js';
 import { Gaps } from './gaps.js';
 import { ManagedSink } from './managed-sink.js';
 import type { Sink } from './sink.js';
@@ -28,7 +28,8 @@ export class Dispatcher {
   readonly report: (error: unknown, sink?: string) => void;
   private readonly gaps: Gaps;
   private readonly exit = exitState();
-  private cancelExitTask: (() => void) | undefined;
+  /** An exit task while there is something to report. It adds another, which runs when the sinks' own have run. */
+  private readonly settleLast = (): void => void this.exit.tasks.add(() => this.settleAtExit());
   private isSettling = false;
   private closing: Promise<void> | undefined;
 
@@ -50,7 +51,7 @@ export class Dispatcher {
       const own = entryFor ? entryFor(sink) : entry;
       if (own) sink.write(own);
     }
-    if (this.cancelExitTask && !this.isSettling && this.exit.over) this.settleAtExit();
+    if (this.exit.over && !this.isSettling && this.exit.tasks.has(this.settleLast)) this.settleAtExit();
   }
 
   /** Starts every sink's flush before it returns. */
@@ -59,7 +60,7 @@ export class Dispatcher {
   }
 
   close(): Promise<void> {
-    // A sink that waited for the close that is waiting for that sink would wait for ever.
+    // If a sink calls this while we are closing it, each would wait for the other for ever.
     if (this.closing && this.sinks.some((sink) => sink.guard.depth > 0)) return Promise.resolve();
     if (this.closing) return this.closing;
     // Set first, since a sink's `flush` may call this before `closeSinks` has returned its promise.
@@ -74,13 +75,13 @@ export class Dispatcher {
         if (severityNumber >= ERROR) managed.writtenStacks = new WeakMap();
         if (gap) this.gaps.reopen(managed, gap);
         else this.gaps.open({ sink: name, reason, count, firstTime: time, lastTime });
-        this.watchExit();
+        this.exit.tasks.add(this.settleLast);
       },
       failed: (error) => this.report(error, name),
       reportGaps: () => this.gaps.report(managed),
       redact: (text) => this.host.redactor.text(text),
       decode: (entry) => (entry.record ??= this.host.decoder.decode(rememberOutput(textOf(entry)))),
-      watchExit: () => this.watchExit(),
+      watchExit: () => void this.exit.tasks.add(this.settleLast),
     });
     return managed;
   }
@@ -101,7 +102,8 @@ export class Dispatcher {
     this.gaps.reportToOthers();
     await flushAgain();
     await this.finish('close');
-    this.reportUntold();
+    this.gaps.reportUntold();
+    this.exit.tasks.delete(this.settleLast);
   }
 
   private settleAtExit(): void {
@@ -109,18 +111,8 @@ export class Dispatcher {
     for (const sink of this.sinks) sink.abandonPending();
     for (const sink of this.sinks) sink.tracker.reportGaps();
     this.gaps.reportToOthers();
-    this.reportUntold();
-    this.isSettling = false;
-  }
-
-  private watchExit(): void {
-    // A task added during the exit runs last, when the sinks' own tasks have counted what they lost.
-    this.cancelExitTask ??= onExit(() => void onExit(() => this.settleAtExit()));
-  }
-
-  private reportUntold(): void {
     this.gaps.reportUntold();
-    this.cancelExitTask?.();
-    this.cancelExitTask = undefined;
+    this.exit.tasks.delete(this.settleLast);
+    this.isSettling = false;
   }
 }

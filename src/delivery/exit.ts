@@ -2,6 +2,7 @@ import { EXIT, sharedGlobal } from '../internal/globals.js';
 import { isNodeExiting } from '../internal/node-internals.js';
 
 interface ExitState {
+  /** Synchronous functions that never throw. They run in the order added, also those that are added meanwhile. */
   readonly tasks: Set<() => void>;
   exiting: boolean;
   /** Whether the tasks have ended, so that one added now would never run. */
@@ -28,27 +29,26 @@ function listen(): ExitState {
   return state;
 }
 
-/** Runs a synchronous task that never throws when the process exits, in the order added. Returns its removal. */
-export function onExit(task: () => void): () => void {
-  const { tasks } = exitState();
-  tasks.add(task);
-  return () => void tasks.delete(task);
-}
-
 /** Whether the exit tasks have begun: from then on, nothing may wait for a later turn of the event loop. */
 export const isExiting = (): boolean => exitState().exiting;
 
 /** An exit task that is registered only while there is something for it to do, so that it keeps nothing alive. */
 export class ExitTask {
+  isArmed = false;
+
   constructor(private readonly task: () => void) {}
 
   /** Has the task run at exit, or now if the process is exiting. */
   arm(): void {
     if (isExiting()) this.task();
-    else exitState().tasks.add(this.task);
+    else if (!this.isArmed) {
+      this.isArmed = true;
+      exitState().tasks.add(this.task);
+    }
   }
 
   disarm(): void {
+    this.isArmed = false;
     exitState().tasks.delete(this.task);
   }
 }

@@ -4,24 +4,25 @@ import { realNow, setImmediate } from '../internal/timers.js';
 import { ambient } from '../record/ambient.js';
 
 /** The kinds of users' code whose own use of the console must not become records. */
-export type Callee = 'sink' | 'onError' | 'console logger';
+type Callee = 'sink' | 'onError' | 'console logger';
 
 /** A call of users' code. */
-export interface GuardedCall {
+interface GuardedCall {
   readonly guard: LoopGuard;
   /** 1, or one more than that of the same guard's call that led to it. */
   readonly depth: number;
+  /** The guard's generation when the call began. `forgetWhen` starts a new one. */
   readonly generation: number;
   /** In monotonic time. */
   readonly startedAt: number;
-  /** What the caller of `run` wants the callee's own callees to know. */
+  /** What `run` was given beside the function, such as the record that a sink is writing. */
   readonly detail: unknown;
 }
 
 const NONE: readonly GuardedCall[] = [];
 const calls = sharedGlobal(GUARDED_CALLS, () => new AsyncLocalStorage<readonly GuardedCall[] | undefined>());
 
-/** A sink that works off a queue of its own can loop without getting deeper. This keeps it from freezing the process. */
+/** A sink that drains its own queue can loop at a constant depth. This limit keeps it from blocking the event loop. */
 const MOST_NESTED_IN_A_TURN = 100_000;
 
 /** The calls that led to the running code, at most one of each guard, and the innermost last. */

@@ -10,9 +10,9 @@ import { PendingWrites } from './pending-writes.js';
 import type { Sink } from './sink.js';
 
 /** What a managed sink needs from its dispatcher. */
-export interface SinkOwner extends DeliveryReporter {
+interface SinkOwner extends DeliveryReporter {
   decode(entry: Entry): LogRecord;
-  /** A write is pending, which the end of the process must not hide. */
+  /** Has the writes that are still pending at exit counted as lost. */
   watchExit(): void;
 }
 
@@ -45,6 +45,8 @@ export class ManagedSink {
   readonly untold = new Map<string, Gap>();
   readonly tracker: LossTracker;
   readonly driver: Partial<SinkDriver>;
+  /** Equal for the sinks of several `Logging` instances that write to the same place. */
+  readonly destination: unknown;
   readonly guard = new LoopGuard(MAX_DEPTH, 'sink');
   private readonly pending = new PendingWrites();
   private emittedAtFlush = 0;
@@ -57,13 +59,9 @@ export class ManagedSink {
     private readonly owner: SinkOwner,
   ) {
     this.driver = driverOf(sink) ?? {};
+    this.destination = this.driver.destination ?? sink;
     this.tracker = this.driver.tracker ?? new LossTracker(owner);
     this.tracker.reporter = owner;
-  }
-
-  /** What the sinks of several `Logging` instances have in common if they write to the same place. */
-  get destination(): unknown {
-    return this.driver.destination ?? this.sink;
   }
 
   /** Whether the sink has been given a record since its last flush began. */

@@ -44,7 +44,7 @@ export class Progress {
     return this.gone >= taken;
   }
 
-  /** Drains the queue, and then the gap record that an empty queue has room for. */
+  /** Drains the queue. If that empties it, reports any gap, and waits for that record too. */
   async flush(tracker: LossTracker, keepTrying?: () => boolean): Promise<void> {
     if (this.queue.queued > 0) await this.drain(keepTrying);
     if (this.queue.queued === 0) tracker.recover();

@@ -112,7 +112,7 @@ function listen(): () => void {
 
 async function endWhenFlushed(listeners: readonly CrashListener[], redacted: () => unknown): Promise<void> {
   const { isMainThread } = process.getBuiltinModule('node:worker_threads');
-  // The application runs on during the grace, and must not be able to end well.
+  // The application goes on running while the sinks flush, and must not exit with code 0.
   process.once('exit', () => {
     process.exitCode ||= 1;
   });

@@ -1,4 +1,4 @@
-import { onExit } from '../delivery/exit.js';
+import { ExitTask } from '../delivery/exit.js';
 import { WARN } from '../library/severity.js';
 import type { Variables } from '../record/resource.js';
 import { captureCrashes } from './crashes.js';
@@ -24,7 +24,9 @@ export function startLogging(options: LoggingOptions, variables: Variables): Log
   const settings = resolveOptions(options, variables);
   const pipeline = new Pipeline(settings);
   const { dispatcher, throttle } = pipeline;
-  const releases = [throttle && onExit(() => throttle.flush()), settings.captureCrashes && captureCrashes(pipeline)];
+  const summariesAtExit = new ExitTask(() => throttle?.flush());
+  if (throttle) summariesAtExit.arm();
+  const stopCrashCapture = settings.captureCrashes ? captureCrashes(pipeline) : undefined;
   for (const { driver } of dispatcher.sinks) driver.start?.();
   for (const [event, body] of settings.warnings) pipeline.writeInternal(WARN, body, { 'event.name': event });
   for (const body of dispatcher.sinks.flatMap(({ driver }) => driver.warnings ?? [])) {
@@ -48,7 +50,8 @@ export function startLogging(options: LoggingOptions, variables: Variables): Log
     },
     close() {
       throttle?.flush();
-      for (const release of releases) if (release) release();
+      summariesAtExit.disarm();
+      stopCrashCapture?.();
       return dispatcher.close();
     },
   };

@@ -40,7 +40,7 @@ export function withRedactor<Owner extends object>(owner: Owner, redactor: Redac
   return Object.assign(owner, { [REDACTOR]: redactor });
 }
 
-/** The redactor of a handle, or of a logger that `scope` gave; none for one of another make. */
+/** The redactor of a handle, or of a logger that `scope` gave; none for any other `Logger`. */
 export function redactorOf(owner: object): Redactor | undefined {
   const redactor = (owner as { [REDACTOR]?: Redactor })[REDACTOR];
   return redactor && withCurrentMethods(redactor);

@@ -9,7 +9,7 @@ import { withRedactor } from './handle.js';
 import { withNamedValuesHidden } from './loose-values.js';
 import type { Binding, Pipeline } from './pipeline.js';
 
-/** Flushes the sinks behind a logger, for other loggers' `flush` and `end`. A logger of another make has none. */
+/** Flushes the sinks behind a logger, for other loggers' `flush` and `end`. A `Logger` that is not ours has none. */
 export async function flushSinksOf(logger: Logger): Promise<void> {
   await (logger.scope('') as { [FLUSH]?: () => Promise<void> })[FLUSH]?.();
 }

@@ -60,7 +60,7 @@ function depthIn(options: unknown): number | null | undefined {
   return typeof depth === 'number' || depth === null ? depth : undefined;
 }
 
-/** Replaces one method, and returns the undoing. */
+/** Replaces one method, and returns a function that restores it. */
 function capture(name: MethodName, logger: Logger, guard: LoopGuard): () => void {
   const severity = SEVERITIES[name];
   const original = console[name] as ConsoleMethod;
@@ -110,8 +110,8 @@ export function captureConsole(logger: Logger): () => void {
   const scoped = logger.scope('console');
   const guard = new LoopGuard(1, 'console logger');
   const methods = (Object.keys(SEVERITIES) as MethodName[]).map((name) => capture(name, scoped, guard));
-  const undoings = [...methods, captureDerivedMethods(), captureWarnings(), watchOutput()];
+  const restorers = [...methods, captureDerivedMethods(), captureWarnings(), watchOutput()];
   return () => {
-    for (const undo of undoings.splice(0)) undo();
+    for (const restore of restorers.splice(0)) restore();
   };
 }

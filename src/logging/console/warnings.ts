@@ -1,7 +1,7 @@
 import { consoleStderrOf, isWarningPrinter } from '../../internal/node-internals.js';
 
 /**
- * Has Node's warnings printed by the present `console.error`, and returns the undoing. Node itself keeps the method
+ * Has Node's warnings printed by the present `console.error`, until the result is called. Node itself keeps the method
  * that it finds at the first warning, which may be the one from before the capture.
  */
 export function captureWarnings(): () => void {
@@ -11,7 +11,7 @@ export function captureWarnings(): () => void {
     const text = consoleStderrOf(() => printer(warning));
     if (text !== '') console.error(text.replace(/\n$/, ''));
   };
-  // Under the same name, a later capture finds it. It is harmless if that one keeps it after the undoing.
+  // Under the same name, a later capture finds it. It is harmless if that one keeps it after this capture has ended.
   Object.defineProperty(listener, 'name', { value: printer.name });
   process.off('warning', printer).prependListener('warning', listener);
   return () => {

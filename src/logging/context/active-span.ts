@@ -11,7 +11,7 @@ interface Registry {
 }
 
 const shared = globalThis as { [OTEL_REGISTRY]?: Registry | undefined };
-// V8 reads a global that is there, though undefined, for nothing; one that is missing costs a look-up for each record.
+// V8 caches the read of a global that exists, even if it is undefined. A missing one costs a look-up for each record.
 shared[OTEL_REGISTRY] ??= undefined;
 
 /** The records of one span come in runs, so its ids are checked once. */

@@ -12,7 +12,7 @@ interface Encoding {
 
 /** Encodes each context frame once for one pipeline, and again only if it or a frame under it has changed. */
 export class ContextEncoder {
-  /** For frames whose own place for an encoding has been taken by another pipeline. */
+  /** For frames whose `encoded` field belongs to another pipeline. */
   private readonly encodings = new WeakMap<ContextFrame, Encoding>();
 
   constructor(private readonly encode: (below: EncodedAttributes, attributes: Attributes) => EncodedAttributes) {}

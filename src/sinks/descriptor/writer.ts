@@ -16,9 +16,9 @@ const ATOMIC_BYTES = 4096;
 const RETRY_MS = 1;
 /** A queue keeps the process alive until its reader has taken nothing for this long. */
 const LINGER_MS = 1000;
-/** At `process.exit()` a reader that keeps up this pace is waited for, but no longer than `LINGER_MS` in all. */
+/** At exit, a reader is waited for while it takes something this often, but no longer than `LINGER_MS` in all. */
 const EXIT_PACE_MS = 100;
-/** A failed write costs several good ones, and most broken pipes stay so: after this many, trials are spaced out. */
+/** A failed write is slow, and most broken pipes stay broken: after this many trials, there is one a millisecond. */
 const EAGER_TRIALS = 100;
 
 /** Writes lines to a descriptor. While that is full it holds the caller or, with `whenFull: 'drop'`, queues the lines. */

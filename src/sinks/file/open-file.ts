@@ -10,35 +10,28 @@ export const FILE_MODE = 0o640;
 const FLAGS = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT | constants.O_NONBLOCK;
 /** Long enough for another process to finish a write that it has begun. */
 const OTHER_WRITER_MS = 10;
-const TIMESTAMP_END = '{"timestamp":"2026-02-11T12:20:43.000Z"'.length;
 
 /** One file, open for appending, which stays the same file whatever happens to its path. */
 export class OpenFile {
   readonly isRegular: boolean;
   /** Bytes in the file, as far as this process knows. */
   size: number;
-  /** When the latest line was logged, in epoch milliseconds; undefined until rotation has settled that. */
+  /** When the latest line was logged, in epoch milliseconds; undefined until rotation has needed it. */
   lastTime: number | undefined;
-  /** For a file that had lines when it was opened: when it was last written, and its first record's timestamp. */
-  readonly found: { readonly written: number; readonly firstRecord: number } | undefined;
   /** Whether someone else has been seen to append to it. */
   isShared = false;
   /** Why the file may end in part of a line: it was found so, or a write of ours was cut short. */
   maybeTorn: 'found' | 'torn' | undefined;
   private readonly fd: number;
-  private readonly identity: BigIntStats;
+  readonly statsAtOpen: BigIntStats;
 
   constructor(private readonly path: string) {
     mkdirSync(dirname(path), { recursive: true });
     this.fd = openSync(path, FLAGS, FILE_MODE);
-    this.identity = fstatSync(this.fd, { bigint: true });
-    this.isRegular = this.identity.isFile();
-    this.size = Number(this.identity.size);
-    if (this.isRegular && this.size > 0) {
-      const written = Number(this.identity.mtimeMs);
-      this.found = { written, firstRecord: this.firstRecordTime() ?? written };
-      this.maybeTorn = 'found';
-    }
+    this.statsAtOpen = fstatSync(this.fd, { bigint: true });
+    this.isRegular = this.statsAtOpen.isFile();
+    this.size = Number(this.statsAtOpen.size);
+    if (this.isRegular && this.size > 0) this.maybeTorn = 'found';
   }
 
   /** Whether it has no name left, so that nobody could read what is written to it. */
@@ -50,7 +43,7 @@ export class OpenFile {
   locate(): 'here' | 'replaced' | 'missing' {
     const found = attempt(() => statSync(this.path, { bigint: true }));
     if (!found) return 'missing';
-    if (found.ino !== this.identity.ino || found.dev !== this.identity.dev) return 'replaced';
+    if (found.ino !== this.statsAtOpen.ino || found.dev !== this.statsAtOpen.dev) return 'replaced';
     this.isShared ||= found.size > this.size;
     this.size = Number(found.size);
     return 'here';
@@ -85,14 +78,8 @@ export class OpenFile {
     return fstatSync(this.fd).size === size;
   }
 
-  /** The file's own date is not enough: it is wrong with a `clock` option. */
-  private firstRecordTime(): number | undefined {
-    const [, timestamp = ''] = /^\{"timestamp":"([^"]+)"/.exec(this.textAt(0, TIMESTAMP_END) ?? '') ?? [];
-    return Date.parse(timestamp) || undefined;
-  }
-
-  /** Undefined if the file may be written but not read. */
-  private textAt(position: number, length: number): string | undefined {
+  /** Undefined at the end of the file, and if the file may be written but not read. */
+  textAt(position: number, length: number): string | undefined {
     return attempt(() => readRange(this.path, position, length).toString('latin1')) || undefined;
   }
 }

@@ -25,6 +25,7 @@ const RETRY_MS = 1000;
 const SMALL_STEP_MS = 10 * 60_000;
 /** A line that was logged just before a boundary may be written just after it. */
 const WRITE_DELAY_MS = 1000;
+const TIMESTAMP_END = '{"timestamp":"2026-02-11T12:20:43.000Z"'.length;
 
 /** Throws on options that make no sense. */
 export function checkRotateOptions(options: RotateOptions): void {
@@ -100,10 +101,12 @@ export class RotatingOutput extends FileOutput {
     return !file.isRegular || (isInPeriod && file.size + bytes <= this.maxBytes);
   }
 
-  /** An existing file's date and its first timestamp can each be wrong, so it counts as current if either says so. */
+  /** A file that had lines is current if its date or its first timestamp is: a `clock` option makes the two differ. */
   private lastTimeOf(file: OpenFile, now: number): number {
-    if (file.lastTime === undefined && file.found) {
-      const { written, firstRecord } = file.found;
+    if (file.lastTime === undefined && file.isRegular && file.statsAtOpen.size > 0) {
+      const written = Number(file.statsAtOpen.mtimeMs);
+      const [, timestamp = ''] = /^\{"timestamp":"([^"]+)"/.exec(file.textAt(0, TIMESTAMP_END) ?? '') ?? [];
+      const firstRecord = Date.parse(timestamp) || written;
       const isCurrent = this.isSamePeriod(firstRecord, now) || this.isSamePeriod(written - WRITE_DELAY_MS, now);
       file.lastTime = isCurrent ? now : Math.min(written, firstRecord);
     }

@@ -110,7 +110,7 @@ export class StreamWriter implements TextWriter {
         (error) => settle(error || new Error('the write of the stream was rejected')),
       );
     }
-    // The application may wait for a stream that is busy, and would go on in the context of this write.
+    // An application that waits for a busy stream resumes in this write's async context. Its records are no loop.
     if (stream.writableNeedDrain || stream.writableLength || isThenable(result))
       currentCalls().at(-1)?.guard.forgetWhen(this.isEmpty);
     if (stream.errored) settle(stream.errored);

@@ -42,7 +42,7 @@ export class StreamConnection implements Connection {
     });
     this.socket.on('error', (error) => this.close(error));
     this.socket.on('end', () => {
-      // Bytes that come after the server's close make it reset the connection. No read shows that, but the peer is gone.
+      // A server resets a connection on which bytes arrive after its close. The only sign is a missing remote address.
       const isReset = this.socket.remoteAddress === undefined || this.state === 'busy';
       this.close(isReset ? connectionError('ECONNRESET', 'closed before it had read everything') : undefined);
     });

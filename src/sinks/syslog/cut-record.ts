@@ -8,16 +8,10 @@ const ESSENTIAL_RESOURCE = ['service.name', 'service.version'];
 /** Never inside a surrogate pair. */
 const headOf = (text: string, length: number): string => text.slice(0, length).replace(/[\ud800-\udbff]$/, '');
 
-function cutText(text: string, length: number): string {
-  return text.length <= length + TRUNCATED.length ? text : headOf(text, length) + TRUNCATED;
-}
-
 /** A list or an object that is too long becomes the start of its JSON. */
-function cutValue(value: LogValue, length: number): LogValue {
-  if (typeof value === 'string') return cutText(value, length);
-  const json = JSON.stringify(value);
-  const cut = cutText(json, length);
-  return cut === json ? value : cut;
+function cutValue<Value extends LogValue>(value: Value, length: number): Value | string {
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  return text.length <= length + TRUNCATED.length ? value : headOf(text, length) + TRUNCATED;
 }
 
 /** The record with values of at most `length`, and only its first `count` attributes, the event name foremost. */
@@ -27,7 +21,7 @@ function shrunk(record: LogRecord, length: number, count: number, resource: LogV
     .slice(0, count)
     .map(([key, value]) => [key, cutValue(value, length)]);
   const attributes = { ...Object.fromEntries(entries), 'logging.truncated': true };
-  return { ...record, body: cutText(record.body, length), resource, attributes };
+  return { ...record, body: cutValue(record.body, length), resource, attributes };
 }
 
 /**

@@ -31,9 +31,10 @@ const LONG_MESSAGE =
  */
 export class SyslogWriter implements TextWriter {
   private connection: Connection | undefined;
-  /** Sent, oldest first. The last `inLastSend` are not with the operating system while the connection is busy. */
+  /** Sent, oldest first. While the connection is busy, the last `inLastSend` of them are still in Node's buffer. */
   private unconfirmed: Queued[] = [];
   private inLastSend = 0;
+  /** Until a record on this connection is confirmed, only one is sent. */
   private isOnTrial = true;
   /** Counts the connections that have failed since the last delivery. */
   private readonly backoff = new Backoff(FIRST_BACKOFF_MS, LONGEST_BACKOFF_MS);
@@ -57,7 +58,7 @@ export class SyslogWriter implements TextWriter {
   write(entry: Entry): void {
     this.progress.taken++;
     this.queue.push(entry);
-    // Two for one, so that a backlog shrinks however seldom the event loop turns.
+    // Each log call sends two records, so that a backlog shrinks however seldom the event loop turns.
     if (!this.isOnTrial) this.send(2);
     this.schedule();
     this.exitTask.arm();
@@ -130,6 +131,7 @@ export class SyslogWriter implements TextWriter {
     this.schedule();
   }
 
+  /** The newest record that the operating system has taken. */
   private lastWithSystem(): Queued | undefined {
     return this.unconfirmed.at(this.connection?.state === 'busy' ? -1 - this.inLastSend : -1);
   }
@@ -190,7 +192,7 @@ export class SyslogWriter implements TextWriter {
   /** Sends what can be sent without waiting, and counts the rest as lost. */
   private finish(reason: string): void {
     const { connection, queue } = this;
-    // After a failure, a connection that is still on trial is likely to lead nowhere.
+    // After a failure, a connection that has not yet delivered a record is likely to fail too.
     const isTrusted = this.backoff.failures === 0;
     while (isTrusted && connection?.state === 'ready' && queue.size > 0) this.send(connection.burst);
     const last = isTrusted && !connection?.error ? this.lastWithSystem() : undefined;
