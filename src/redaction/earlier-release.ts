@@ -15,18 +15,11 @@ export function withEarlierMethods(redactor: Redactor): Redactor {
   } satisfies EarlierMethods);
 }
 
-const completed = new WeakMap<Redactor, Redactor>();
-
-/** The redactor, with the methods that it lacks if an earlier release made it. */
+/** Gives the redactor the methods that it lacks if an earlier release made it. That has one marker, and no reasons. */
 export function withCurrentMethods(redactor: Redactor): Redactor {
   if (Object.hasOwn(redactor, 'markerAfter')) return redactor;
-  if (!completed.has(redactor)) completed.set(redactor, complete(redactor as Redactor & EarlierMethods));
-  return completed.get(redactor) as Redactor;
-}
-
-/** An earlier redactor gives no reasons, and has one marker. As the prototype, it keeps `version` current. */
-function complete(earlier: Redactor & EarlierMethods): Redactor {
-  return Object.assign(Object.create(earlier), {
+  const earlier = { ...redactor } as Redactor & EarlierMethods;
+  return Object.assign(redactor, {
     marker: () => REDACTED,
     markerUnder: () => REDACTED,
     secretUnder: earlier.secretUnder ?? (() => undefined),

@@ -1,4 +1,4 @@
-import { checkOptions } from '../internal/option-checks.js';
+import { checkOptions, checkType } from '../internal/option-checks.js';
 import { checkedSecret } from './known/known-values.js';
 import { spell } from './names/spelling.js';
 import { DEFAULT_RULES, OPT_IN_RULES, type RuleName } from './rule.js';
@@ -38,8 +38,7 @@ export function redactSettings(options: RedactOptions): RedactSettings {
     throw new TypeError('redact is always on, and must be an object; use redact.disable to turn off a rule by name');
   }
   checkOptions('redact', options, ['keys', 'patterns', 'values', 'allow', 'disable', 'enable', 'explain']);
-  const { explain = false } = options;
-  if (typeof explain !== 'boolean') throw new TypeError('redact.explain must be true or false');
+  checkType('redact.explain', options.explain, 'boolean');
   const disabled = listOf('disable', options.disable, ruleAmong([...DEFAULT_RULES, ...OPT_IN_RULES]));
   const enabled = listOf('enable', options.enable, ruleAmong(OPT_IN_RULES));
   return {
@@ -48,7 +47,7 @@ export function redactSettings(options: RedactOptions): RedactSettings {
     values: listOf('values', options.values, checkedSecret),
     patterns: listOf('patterns', options.patterns, globalCopy),
     rules: new Set([...DEFAULT_RULES, ...enabled].filter((rule) => !disabled.includes(rule))),
-    explain,
+    explain: options.explain ?? false,
   };
 }
 

@@ -91,5 +91,5 @@ test('a marker that a limit cuts is no secret, and a secret dressed as a marker 
 });
 
 test('explain must be a boolean', () => {
-  expect(() => createRedactor({ explain: 'yes' })).toThrow('redact.explain must be true or false');
+  expect(() => createRedactor({ explain: 'yes' })).toThrow('redact.explain must be a boolean, not string');
 });

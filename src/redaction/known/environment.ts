@@ -1,5 +1,6 @@
 import { percentDecoded } from '../../internal/percent-decoding.js';
 import type { Variables } from '../../record/resource.js';
+import type { Names } from '../names/names.js';
 import { isStandIn, looksGenerated, looksRandom, readsAsWords } from '../values/plausibility.js';
 
 const SHORTEST = 8;
@@ -7,6 +8,10 @@ const SHORTEST = 8;
 const PASSPHRASE = 20;
 /** Under other sensitive names, such as `SORT_KEY` or `SESSION`, only a generated value is a secret. */
 const SURELY_SECRET = /pass|_pwd|secret|token|credential|(?:api|access|private|encryption|signing|master)[_-]?key/i;
+/** Every generated value has a capital, a letter beside a digit, or a long run. */
+const MAY_BE_GENERATED = /[A-Z]|[a-z]\d|\d[a-z]|[a-z\d]{12}/;
+const USUAL_PATH = /^\/(?:usr|home|etc|opt|var|bin)\//;
+const QUOTED = /^(["'])(.*)\1$/s;
 const SCHEME = /^(?:Bearer|Basic|Token) +/i;
 /** The password ends at the first `@` that a host follows. */
 const URL_USER = /:\/\/([^\s:/]*)(?::(?!\d+\/)(\S*?))?@(?=[\w.[\]:%-]*(?:[/?,;(\s]|$))/g;
@@ -42,34 +47,35 @@ function isOrdinary(value: string): boolean {
 }
 
 /** The values in a variable, each with the name that it has there. */
-function* namedValues(name: string, value: string): Generator<[name: string, value: string]> {
-  yield [name, value];
-  if (value.includes(',')) for (const item of value.split(',').filter(looksRandom)) yield [name, item];
-  if (value.includes('@')) {
-    for (const [, user = '', password] of value.matchAll(URL_USER)) {
-      if (password === undefined) yield ['auth', user];
-      else if (password !== user) yield ['password', percentDecoded(password)];
-    }
+function namedValues(name: string, text: string): [name: string, value: string][] {
+  const values: [string, string][] = [[name, text]];
+  for (const item of text.includes(',') ? text.split(',') : []) {
+    if (MAY_BE_GENERATED.test(item) && looksRandom(item)) values.push([name, item]);
   }
-  if (value.includes('='))
-    for (const [, key = '', part = ''] of value.matchAll(PARAMETER)) yield [key, percentDecoded(part)];
+  for (const [, user = '', password] of text.includes('@') ? text.matchAll(URL_USER) : []) {
+    if (password === undefined) values.push(['auth', user]);
+    else if (password !== user) values.push(['password', percentDecoded(password)]);
+  }
+  for (const [, key = '', part = ''] of text.includes('=') ? text.matchAll(PARAMETER) : []) {
+    values.push([key, percentDecoded(part)]);
+  }
+  return values;
 }
 
 /** The secrets among environment variables, and in the URLs and connection strings that they hold. */
-export function secretsIn(variables: Variables, isSensitive: (name: string) => boolean): string[] {
+export function secretsIn(variables: Variables, names: Names): string[] {
+  const isSensitive = (name: string): boolean => names.verdict(name).startsWith('hide');
   const entries = Object.entries(variables) as [string, string][];
   const secrets = new Set<string>();
   for (const [variable, text] of entries) {
-    // Leaving out the usual paths first saves start-up time. `PWD` has a sensitive name, and is always a path.
-    if (!(text?.length >= SHORTEST) || /^(?:OLD)?PWD$/.test(variable) || /^\/(?:usr|home|etc|opt|var|bin)\//.test(text))
-      continue;
+    // `PWD` has a sensitive name, and is always a path.
+    if (!(text?.length >= SHORTEST) || variable === 'PWD' || variable === 'OLDPWD' || USUAL_PATH.test(text)) continue;
     for (const [name, given] of namedValues(variable, text)) {
-      const value = given
-        .trim()
-        .replace(/^(["'])(.*)\1$/s, '$2')
-        .replace(SCHEME, '');
-      // The cheap tests come first: judging every name would be a fifth of start-up.
-      const isCandidate = value.length >= SHORTEST && (SURELY_SECRET.test(name) || looksGenerated(value));
+      // Each pattern is compiled by its first use, so the tests are in the order that lets start-up use fewest.
+      const isSurely = SURELY_SECRET.test(name);
+      if (!(isSurely || (MAY_BE_GENERATED.test(given) && names.mayBeName(name)))) continue;
+      const value = given.trim().replace(QUOTED, '$2').replace(SCHEME, '');
+      const isCandidate = value.length >= SHORTEST && (isSurely || looksGenerated(value));
       if (!isCandidate || !isSensitive(name) || isOrdinary(value)) continue;
       // A password that is also the name of the user or of the database is in the logs as that.
       const isAlsoPublic = entries.some(([other, same]) => same === value && !isSensitive(other));

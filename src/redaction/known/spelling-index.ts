@@ -24,15 +24,18 @@ const endingAt = (text: string, end: number): number => hashAt(text, end - RUN) 
  * every `step` characters must fall inside it, and a bit set of the tails' runs rules out nearly every sample.
  */
 export class SpellingIndex {
+  /** The length of the longest spelling. */
+  longest = 0;
+  /** A spelling that is added later must be at least this long. */
   readonly tail: number;
   private readonly step: number;
   private readonly filter = new Int32Array(2 ** FILTER_BITS / 32);
   private readonly byEnding = new Map<number, Spelling[]>();
 
-  /** `shortest` is the length of the shortest spelling that will be added. */
-  constructor(shortest: number) {
-    this.tail = Math.min(shortest, LONGEST_TAIL);
+  constructor(spellings: readonly Spelling[]) {
+    this.tail = spellings.reduce((least, { text }) => Math.min(least, text.length), LONGEST_TAIL);
     this.step = this.tail - RUN + 1;
+    for (const spelling of spellings) this.add(spelling);
   }
 
   add(spelling: Spelling): void {
@@ -43,6 +46,7 @@ export class SpellingIndex {
     }
     const last = endingAt(text, text.length);
     this.byEnding.set(last, [...(this.byEnding.get(last) ?? []), spelling]);
+    this.longest = Math.max(this.longest, text.length);
   }
 
   /** Where the spellings are in the text; undefined if nowhere. */

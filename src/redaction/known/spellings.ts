@@ -1,3 +1,4 @@
+import { REDACTED } from '../redactor.js';
 import type { Reason } from '../rule.js';
 
 /** One way in which a known value can stand in text. */
@@ -27,6 +28,8 @@ function inBase64(bytes: Buffer, offset: number, reason: Reason): Spelling[] {
 
 /** The spellings to look for. Other mixtures of escapes are found because text is also read with its escapes undone. */
 export function spellingsOf(value: string, reason: Reason): Spelling[] {
+  // A part of the marker would be found again in every redacted text.
+  if (REDACTED.includes(value)) return [];
   const bytes = Buffer.from(value);
   const json = JSON.stringify(value).slice(1, -1);
   // Undoing percent escapes gives this letter for each byte beyond ASCII.

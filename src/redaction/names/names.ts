@@ -26,6 +26,8 @@ const STANDARD_PARENTS = ['aspnetcoreauthorization', 'awssecretsmanagersecret'];
 const VENDOR_KEY = /(?:^|\.)[xX]-[\w-]+-(?:key|Key|KEY)$|[A-Z\d]_KEY$/;
 const ENVIRONMENT_VARIABLE = /(?:^|\.)[A-Z\d]+_[A-Z\d_]+$/;
 const QUERY_MEMBER = /(?:params|parameters|query|query_?string|\bqs|\bform)\.(\w+)$/i;
+/** The names in these scripts have no triggers of their own. */
+const GREEK_OR_CYRILLIC = /[\u0370-\u04ff]/;
 const LONGEST_TERM = 24;
 const LONGEST_NAME = 128;
 const MOST_ANCESTORS = 24;
@@ -36,6 +38,8 @@ const MOST_CACHED_NAMES = 1024;
 export class Names {
   /** Every sensitive or allowed name holds one of these triggers. */
   readonly triggers: string;
+  /** Whether the arguments of programs and of Redis commands are judged. */
+  readonly readsCommands: boolean;
   private readonly table: readonly NameRow[];
   private terms: ReadonlyMap<string, NameRow> | undefined;
   private readonly usersKeys: readonly string[];
@@ -44,7 +48,11 @@ export class Names {
   private readonly openParents: ReadonlySet<string>;
   private readonly cache = new Map<string, NameKind | null>();
 
-  constructor({ keys, allow, rules }: RedactSettings) {
+  constructor(
+    { keys, allow, rules }: RedactSettings,
+    private readonly holdsTrigger: (text: string) => boolean,
+  ) {
+    this.readsCommands = rules.has('command-line');
     this.table = NAME_TABLE.filter((row) => rules.has(row.rule));
     this.usersKeys = keys.map((key) => spell(key).letters);
     this.allowed = new Set(allow.map((key) => spell(key).letters));
@@ -52,8 +60,15 @@ export class Names {
     this.triggers = [termTriggers(this.table), ...[...this.usersKeys, ...this.allowed].flatMap(endTriggers)].join(' ');
   }
 
+  /** A cheap test that lets ordinary strings skip the name table. */
+  mayBeName(text: string): boolean {
+    // A trigger allows for one plain separator, and the user's names must match with any: `patient[id]`, `a__b`.
+    return this.usersKeys.length + this.allowed.size > 0 || this.holdsTrigger(text) || GREEK_OR_CYRILLIC.test(text);
+  }
+
   /** The verdict on a key, given as its dotted path, so that nested keys and the parts of a dotted key count alike. */
   verdict(name: string): KeyVerdict {
+    if (!this.mayBeName(name)) return 'scan';
     const kind = this.judge(name);
     if (kind === undefined || kind.verdict === 'scan') {
       const parent = this.secretParent(name);
@@ -80,6 +95,8 @@ export class Names {
 
   /** See `Redactor.secretUnder`. A parsed query is judged as the query in a URL is. */
   secretUnder(name: string): ValueTest | undefined {
+    // The colon completes the triggers of a query's names, such as `code:`.
+    if (!this.mayBeName(`${name}:`)) return undefined;
     const onlyIf = this.kindOf(name.slice(-LONGEST_NAME))?.onlyIf;
     const last = QUERY_MEMBER.exec(name)?.[1];
     // With a capital, `Key` is an object's in the parameters of a call to S3.
@@ -127,7 +144,10 @@ export class Names {
     const name = whole.slice(-LONGEST_NAME);
     const spelling = spell(name);
     if (this.allowed.size > 0 && endsInPath(name, this.allowed)) return ALLOWED;
-    if (STANDARD_KEY.test(name)) return this.isStandardKeyHidden(name, spelling) ? USERS_KEY : undefined;
+    if (STANDARD_KEY.test(name)) {
+      const fullNames = [spelling.letters, name.split('.').slice(-2).join('')];
+      return this.usersKeys.some((key) => fullNames.includes(key)) ? USERS_KEY : undefined;
+    }
     if (this.usersKeys.some((key) => endsWithWords(spelling, key))) return USERS_KEY;
     const ending = this.rowFor(spelling);
     const row =
@@ -145,10 +165,6 @@ export class Names {
   private credentialInLastPart(name: string): NameRow | undefined {
     const row = name.includes('.') ? this.rowFor(spell(lastPart(name))) : undefined;
     return row !== undefined && (isCredential(row) || row.shape === 'password') ? row : undefined;
-  }
-
-  private isStandardKeyHidden(name: string, { letters }: Spelling): boolean {
-    return this.usersKeys.includes(letters) || this.usersKeys.includes(name.split('.').slice(-2).join(''));
   }
 
   /** The row of the term that the name ends with, ignoring endings such as `_value` and `_prod`. */

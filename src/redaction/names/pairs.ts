@@ -57,61 +57,51 @@ function isAnotherPath(names: Names, name: string, kind: NameKind, value: string
   return kind.rule === 'phone' || (hasOwner && !looksGenerated(last)) || (hasField && !isSurname);
 }
 
-/** Judges names that come as values: in lists, and in `{ name, value }` objects. */
-export class Pairs {
-  constructor(
-    private readonly names: Names,
-    /** A cheap test that lets ordinary strings skip the name table. */
-    private readonly mayBeName: (text: string) => boolean,
-    private readonly readsCommands: boolean,
-  ) {}
+/** See `Redactor.namesValue`. */
+export function namesValue(names: Names, name: string, value?: unknown): Reason | undefined {
+  if (name.length > LONGEST_NAME || !names.mayBeName(name) || !NAME.test(name)) return undefined;
+  const kind = names.kindOf(name);
+  return typeof value === 'string' && kind?.onlyIf?.(value) ? kind.rule : names.reasonOf(name);
+}
 
-  /** Why the item after `index` is a secret. See `Redactor.markerAfter`. */
-  namesNextItem(items: readonly unknown[], index: number): Reason | undefined {
-    try {
-      const name = items[index];
-      if (typeof name !== 'string' || index + 1 >= items.length) return undefined;
-      const next = items[index + 1];
-      // `[statement, values]` and `[program, args]`.
-      const bound = Array.isArray(next) && bindsSecret(this.names, name);
-      if (bound) return bound;
-      const isArgument = Array.isArray(next)
-        ? this.secretArguments(name, next).length > 0
-        : this.readsCommands && typeof next === 'string' && holdsCommandSecret(items, index + 1);
-      if (isArgument) return 'command-line';
-      const reason = this.namesValue(name, next);
-      return reason && this.isPair(items, index, name, next) ? reason : undefined;
-    } catch {
-      // An item's getter threw. The serializer reports that when it reads the item itself.
-      return undefined;
-    }
+/** Why the item after `index` is a secret. See `Redactor.markerAfter`. */
+export function namesNextItem(names: Names, items: readonly unknown[], index: number): Reason | undefined {
+  try {
+    const name = items[index];
+    if (typeof name !== 'string' || index + 1 >= items.length) return undefined;
+    const next = items[index + 1];
+    // `[statement, values]` and `[program, args]`.
+    const bound = Array.isArray(next) && bindsSecret(names, name);
+    if (bound) return bound;
+    const isArgument = Array.isArray(next)
+      ? secretArguments(names, name, next).length > 0
+      : names.readsCommands && typeof next === 'string' && holdsCommandSecret(items, index + 1);
+    if (isArgument) return 'command-line';
+    const reason = namesValue(names, name, next);
+    return reason && isPair(names, items, index, name, next) ? reason : undefined;
+  } catch {
+    // An item's getter threw. The serializer reports that when it reads the item itself.
+    return undefined;
   }
+}
 
-  private isPair(items: readonly unknown[], index: number, name: string, next: unknown): boolean {
-    // A secret that happens to read like a name, such as `test-api-key`, names nothing.
-    const previous = index > 0 ? items[index - 1] : undefined;
-    if (typeof previous === 'string' && name[0] !== '-' && index % 2 === 1 && this.namesValue(previous)) return false;
-    const isAligned = index % 2 === 0 && items.length % 2 === 0;
-    if (typeof next === 'string') return isListedValue(this.names, name, next, isAligned);
-    // `['token', 3]` is as likely a count, but an entry of a map names its value whatever that is.
-    const isCount = typeof next === 'number' && next < 1000 && this.names.kindOf(name)?.verdict !== 'hide';
-    return typeof next !== 'boolean' && (name[0] === '-' || (isAligned && !isCount));
-  }
+function isPair(names: Names, items: readonly unknown[], index: number, name: string, next: unknown): boolean {
+  // A secret that happens to read like a name, such as `test-api-key`, names nothing.
+  const previous = index % 2 === 1 ? items[index - 1] : undefined;
+  if (typeof previous === 'string' && name[0] !== '-' && namesValue(names, previous)) return false;
+  const isAligned = index % 2 === 0 && items.length % 2 === 0;
+  if (typeof next === 'string') return isListedValue(names, name, next, isAligned);
+  // `['token', 3]` is as likely a count, but an entry of a map names its value whatever that is.
+  const isCount = typeof next === 'number' && next < 1000 && names.kindOf(name)?.verdict !== 'hide';
+  return typeof next !== 'boolean' && (name[0] === '-' || (isAligned && !isCount));
+}
 
-  /** See `Redactor.namesValue`. */
-  namesValue(name: string, value?: unknown): Reason | undefined {
-    if (name.length > LONGEST_NAME || !this.mayBeName(name) || !NAME.test(name)) return undefined;
-    const kind = this.names.kindOf(name);
-    return typeof value === 'string' && kind?.onlyIf?.(value) ? kind.rule : this.names.reasonOf(name);
-  }
-
-  /** See `Redactor.secretArguments`. */
-  secretArguments(command: string, list: readonly unknown[]): number[] {
-    const args = this.readsCommands ? list.slice(0, MOST_ARGUMENTS) : [];
-    const inRedis = redisSecrets(this.names, command, args);
-    if (inRedis !== undefined) return inRedis;
-    if (!args.some((item) => typeof item === 'string' && item[0] === '-')) return [];
-    const line = [command, ...args.map((item) => (typeof item === 'number' ? String(item) : item))];
-    return [...args.keys()].filter((at) => typeof line[at + 1] === 'string' && holdsCommandSecret(line, at + 1));
-  }
+/** See `Redactor.secretArguments`. */
+export function secretArguments(names: Names, command: string, list: readonly unknown[]): number[] {
+  const args = names.readsCommands ? list.slice(0, MOST_ARGUMENTS) : [];
+  const inRedis = redisSecrets(names, command, args);
+  if (inRedis !== undefined) return inRedis;
+  if (!args.some((item) => typeof item === 'string' && item[0] === '-')) return [];
+  const line = [command, ...args.map((item) => (typeof item === 'number' ? String(item) : item))];
+  return [...args.keys()].filter((at) => typeof line[at + 1] === 'string' && holdsCommandSecret(line, at + 1));
 }

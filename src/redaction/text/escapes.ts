@@ -12,30 +12,21 @@ const ESCAPE =
 /** Colours are a layer of their own: the strings between them have their escapes still to be read. */
 const outerLayer = (text: string): RegExp => (text.includes('\x1b') && text.search(COLOUR) >= 0 ? COLOUR : ESCAPE);
 
-const NAMED: Readonly<Record<string, string>> = {
-  '\\n': '\n',
-  '\\r': '\r',
-  '\\t': '\t',
-  '&quot;': '"',
-  '&apos;': "'",
-  '&lt;': '<',
-  '&gt;': '>',
-  '&amp;': '&',
-};
+/** By what follows the `\` or the `&`. */
+const NAMED: Record<string, string> = { n: '\n', r: '\r', t: '\t', quot: '"', apos: "'", lt: '<', gt: '>', amp: '&' };
 
 /** One character, or none for a colour or a marker's reason. */
 function meaningOf(escaped: string): string {
-  const named = NAMED[escaped];
-  if (named !== undefined) return named;
   if (escaped[0] === '\x1b' || escaped[0] === ':') return '';
-  if (escaped.length === 2) return escaped.slice(1);
+  const body = escaped.slice(1, escaped[0] === '&' ? -1 : undefined);
   if (escaped[0] === '%') {
-    const byte = Number.parseInt(escaped.slice(1), 16);
+    const byte = Number.parseInt(body, 16);
     // The rules only need to know that a byte of a UTF-8 sequence belongs to some letter.
     return byte < 0x80 ? String.fromCharCode(byte) : 'é';
   }
-  const isDecimal = escaped[1] === '#' && escaped[2] !== 'x';
-  return String.fromCharCode(Number.parseInt(escaped.slice(2).replace('x', ''), isDecimal ? 10 : 16));
+  if (!'#ux'.includes(body[0] as string)) return NAMED[body] ?? body;
+  const isDecimal = body[0] === '#' && body[1] !== 'x';
+  return String.fromCharCode(Number.parseInt(body.slice(1).replace('x', ''), isDecimal ? 10 : 16));
 }
 
 /** The text with one layer of escapes undone, so that the rules need to know only plain syntax. */

@@ -30,21 +30,23 @@ export function hidden(text: string, spans: readonly Finding[], marker: Redactor
 /** What the user's global patterns match. A match never splits a marker, and one inside a marker is none. */
 export function patternSpans(text: string, patterns: readonly RegExp[]): Finding[] {
   const spans: Finding[] = [];
-  for (const pattern of patterns) {
-    pattern.lastIndex = 0;
-    // Far cheaper than `matchAll`, which copies the pattern, for the many texts that hold no match.
-    if (!pattern.test(text)) continue;
-    pattern.lastIndex = 0;
-    for (const { index, 0: match } of text.matchAll(pattern)) {
-      if (match === '') continue;
-      const first = markerOver(text, index);
-      const last = markerOver(text, index + match.length - 1);
-      if (first !== undefined && first === last) continue;
-      const end = last === undefined ? index + match.length : last + REDACTED.length;
-      spans.push({ start: first ?? index, end, reason: 'patterns' });
+  try {
+    for (const pattern of patterns) {
+      // Far cheaper than `matchAll`, which copies the pattern, for the many texts that hold no match.
+      if (text.search(pattern) < 0) continue;
+      for (const { index, 0: match } of text.matchAll(pattern)) {
+        const first = markerOver(text, index);
+        const last = markerOver(text, index + match.length - 1);
+        if (match === '' || (first !== undefined && first === last)) continue;
+        const end = last === undefined ? index + match.length : last + REDACTED.length;
+        spans.push({ start: first ?? index, end, reason: 'patterns' });
+      }
     }
+    return spans;
+  } catch {
+    // A pattern ran out of stack, so nothing of this text is known to be safe.
+    return [{ start: 0, end: text.length, reason: 'patterns' }];
   }
-  return spans;
 }
 
 /** The start of the marker that the character at `at` is part of. */

@@ -13,7 +13,6 @@ const MOST_LAYERS = 5;
 const MOST_PASSES = 8;
 /** How far past a cut the text is read, to recognise a secret that crosses the cut. */
 const READ_PAST_CUT = 4096;
-const NOT_PLAIN = /[^ !#-[\]-~]/;
 
 /** Hides known values, and what the finders and the user's patterns find, in text, under any escapes, until nothing more is found. */
 export class TextRedaction {
@@ -24,19 +23,16 @@ export class TextRedaction {
     private readonly marker: Redactor['marker'],
   ) {}
 
-  /** See `Redactor.isInert`. */
-  isInert(text: string): boolean {
-    return this.scan(text) === NOTHING && !NOT_PLAIN.test(text);
-  }
-
-  /** See `Redactor.holdsListed`. */
-  holdsListed(text: string): boolean {
-    return this.known.find(text) !== undefined || (this.patterns.length > 0 && this.matches(text).length > 0);
-  }
-
   /** See `Redactor.text`. */
   redacted(text: string, keep = text.length): string {
     return keep < text.length ? this.head(text, keep) : this.whole(text);
+  }
+
+  /** Where known values and the user's patterns are in the text as it is written; undefined if nowhere. */
+  listed(text: string): Finding[] | undefined {
+    const known = this.known.index?.find(text);
+    const matches = this.patterns.length > 0 ? patternSpans(text, this.patterns) : undefined;
+    return matches?.length ? [...(known ?? []), ...matches] : known;
   }
 
   private whole(text: string): string {
@@ -58,7 +54,7 @@ export class TextRedaction {
 
   /** The first `keep` characters of a longer text, redacted. */
   private head(text: string, keep: number): string {
-    const read = text.slice(0, keep + READ_PAST_CUT + this.known.longest);
+    const read = text.slice(0, keep + READ_PAST_CUT + (this.known.index?.longest ?? 0));
     const crossing: Finding[] = [];
     for (let layers = 0, deeper = true; deeper && layers <= MOST_LAYERS; layers++) {
       const { spans, escaped } = this.scanUnder(read, layers);
@@ -77,7 +73,7 @@ export class TextRedaction {
   }
 
   /** Markers are read without their reasons, so that `explain` changes nothing but the markers. */
-  private scan(text: string): Scan {
+  scan(text: string): Scan {
     const first = this.scanAsWritten(text);
     const plain = first === NOTHING ? text : withoutReasons(text);
     if (plain.length === text.length) return first;
@@ -87,20 +83,9 @@ export class TextRedaction {
 
   private scanAsWritten(text: string): Scan {
     const scan = this.scanner.scan(text);
-    const known = this.known.find(text);
-    if (this.patterns.length === 0 && known === undefined) return scan;
-    const more = (known ?? []).concat(this.matches(text));
+    const listed = this.listed(text);
     // With these, the scan is no longer known to be final.
-    return more.length === 0 ? scan : { ...scan, places: Infinity, spans: scan.spans.concat(more) };
-  }
-
-  private matches(text: string): Finding[] {
-    try {
-      return patternSpans(text, this.patterns);
-    } catch {
-      // A pattern ran out of stack, so nothing of this text is known to be safe.
-      return [{ start: 0, end: text.length, reason: 'patterns' }];
-    }
+    return listed === undefined ? scan : { ...scan, places: Infinity, spans: scan.spans.concat(listed) };
   }
 }
 
