@@ -152,12 +152,14 @@ const OTHER_NAME_KEY =
 const isPersonsNameAfter =
   (prefix: string): SiblingKeyRule =>
   (redactor, source, name, body) => {
-    const siblings: Record<string, unknown> = {};
-    for (const key of readKeys(source)) {
-      const rest = key.startsWith(prefix) ? key.slice(prefix.length) : '';
-      if (/.name|mail|address|street/i.test(rest)) siblings[rest[0]?.toLowerCase() + rest.slice(1)] = read(source, key);
+    let siblings: Record<string, unknown> | undefined;
+    for (const key of typeof name === 'string' ? readKeys(source) : []) {
+      const rest = key.startsWith(prefix) && key.slice(prefix.length);
+      if (!rest || !/.name|mail|address|street/i.test(rest)) continue;
+      siblings ??= {};
+      siblings[rest[0]?.toLowerCase() + rest.slice(1)] = read(source, key);
     }
-    return isPersonsName(redactor, siblings, name, body);
+    return siblings && isPersonsName(redactor, siblings, name, body);
   };
 
 /** Keys that say nothing alone, with the rules by which the keys beside them can make them secret. */
@@ -176,19 +178,12 @@ const SIBLING_KEY_RULES: readonly (readonly [keys: string, rule: SiblingKeyRule]
   ['params query searchParams qs url.query', isSecretQuery],
 ];
 
-let rulesByKey: Map<string, SiblingKeyRule[]> | undefined;
-
-/** The rules for a key, if it has any. OpenTelemetry's `db.query.parameter.0` and its like count as `parameters`. */
-function siblingKeyRules(key: string): readonly SiblingKeyRule[] | undefined {
-  if (rulesByKey === undefined) {
-    rulesByKey = new Map();
-    for (const [keys, rule] of SIBLING_KEY_RULES) {
-      for (const name of keys.split(' ')) rulesByKey.set(name, [...(rulesByKey.get(name) ?? []), rule]);
-    }
-  }
-  const otherName = rulesByKey.has(key) ? null : OTHER_NAME_KEY.exec(key);
-  if (otherName) return [isPersonsNameAfter(otherName[1] ?? '')];
-  return rulesByKey.get(key.startsWith('db.') && /\.(?:param|values$|bind)/.test(key) ? 'parameters' : key);
+/** The rules for a key. OpenTelemetry's `db.query.parameter.0` and its like count as `parameters`. */
+function siblingKeyRules(key: string): SiblingKeyRule[] {
+  if (key.startsWith('db.') && /\.(?:param|values$|bind)/.test(key)) return [isBoundToSecret];
+  const rows = SIBLING_KEY_RULES.filter(([keys]) => keys.includes(key) && keys.split(' ').includes(key));
+  const otherName = rows.length === 0 && key.endsWith('ame') && OTHER_NAME_KEY.exec(key);
+  return otherName ? [isPersonsNameAfter(otherName[1] ?? '')] : rows.map(([, rule]) => rule);
 }
 
 /** The judge for one of the few keys whose verdict depends on their value, or on the keys beside them. */
@@ -202,7 +197,7 @@ export function judgeFor(
   const isException = verdict === 'scan' ? redactor.secretUnder(key, parents) : redactor.harmlessUnder(key, parents);
   const exception = verdict === 'scan' ? 'hide' : 'scan';
   const rules = siblingKeyRules(key);
-  if (rules === undefined) return isException && ((value) => (isException(value) ? exception : verdict));
+  if (rules.length === 0) return isException && ((value) => (isException(value) ? exception : verdict));
   return (value, source, body) => {
     for (const rule of rules) {
       const found = rule(redactor, source, value, body);

@@ -1,3 +1,4 @@
+import { lazy } from '../internal/lazy.js';
 import type { Variables } from '../record/resource.js';
 import { withEarlierMethods } from './earlier-release.js';
 import { secretsIn } from './known/environment.js';
@@ -26,21 +27,14 @@ const TEXT_RULES = [...TOKEN_RULES, ...ADDRESS_RULES, ...CHECKSUM_RULES, PHONE_R
 
 const NOT_PLAIN = /[^ !#-[\]-~]/;
 
-/** What does not depend on known values. */
-interface Rules {
-  readonly names: Names;
-  readonly scanner: Scanner;
-}
-
-let defaultRules: Rules | undefined;
-let escapesOnly: Scanner | undefined;
+/** Rules get faster as they are used, and their answers never change, so the default ones are shared. */
+const defaultRules = lazy(() => rulesFor(redactSettings({})));
+const escapesOnly = lazy(() => new Scanner([]));
 
 /** The redactor for the `redact` option, which learns the secrets in `variables`. Throws if the option is wrong. */
 export function createRedactor(options?: RedactOptions, variables: Variables = {}): Redactor {
   const settings = redactSettings(options === undefined ? {} : options);
-  // Rules get faster as they are used, and their answers never change, so the default ones are shared.
-  if (options === undefined) defaultRules ??= rulesFor(settings);
-  const { names, scanner } = (options === undefined && defaultRules) || rulesFor(settings);
+  const { names, scanner } = options === undefined ? defaultRules() : rulesFor(settings);
   const marker = settings.explain ? explainedMarker : () => REDACTED;
   // Only closures refer to the values, so that inspecting a redactor cannot show them.
   const known = new KnownValues(settings.values, settings.rules.has('environment') ? secretsIn(variables, names) : []);
@@ -55,11 +49,8 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
     triggers: scanner.triggers,
     holdsListed: (text) => redaction.listed(text) !== undefined,
     text: (text, keep) => redaction.redacted(text, keep),
-    knownText(text, keep) {
-      if (known.index === undefined) return text.slice(0, keep);
-      escapesOnly ??= new Scanner([]);
-      return new TextRedaction(escapesOnly, [], known, marker).redacted(text, keep);
-    },
+    knownText: (text, keep) =>
+      known.index ? new TextRedaction(escapesOnly(), [], known, marker).redacted(text, keep) : text.slice(0, keep),
     addSecret(value) {
       const isNew = known.add(checkedSecret(value, 'The value of addSecret'));
       if (isNew) Object.assign(redactor, { version: redactor.version + 1 });
@@ -86,7 +77,8 @@ const withReason = (rule: TextRule): TextRule => ({
   },
 });
 
-function rulesFor(settings: RedactSettings): Rules {
+/** What does not depend on known values. */
+function rulesFor(settings: RedactSettings): { names: Names; scanner: Scanner } {
   const names: Names = new Names(settings, (text) => scanner.mentions(text, namedValues));
   const rules = TEXT_RULES.filter((rule) => settings.rules.has(rule.name));
   const namedValues = namedValueFinder(names);

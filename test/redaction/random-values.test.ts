@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { createRedactor } from '../../src/redaction/create-redactor.js';
+import { looksGenerated, MAY_BE_GENERATED } from '../../src/redaction/values/plausibility.js';
 
 const HIDDEN = '[REDACTED]';
 const { text, key, secretUnder } = createRedactor();
@@ -122,4 +123,15 @@ test.each([
   '+90.5<d2>.<d3>.<d4>',
 ])('telephone numbers of the format %s go', (format) => {
   expect(missed('Texted §, twice', valuesOf(format, 1000))).toEqual([]);
+});
+
+test('the quick test of the environment lets through every value that looks generated', () => {
+  const alphabets = [LOWER, 'abc-/', 'abcdxzQ_/', 'aB. ', 'ab1-', 'abcdefgh12.', 'ABC7', ALPHANUMERIC];
+  const values = Array.from({ length: 8000 }, (_, index) => {
+    const alphabet = alphabets[index % alphabets.length];
+    const bytes = createHash('sha256').update(String(index)).digest();
+    return Array.from(bytes.subarray(0, 8 + (index % 25)), (byte) => alphabet[byte % alphabet.length]).join('');
+  }).filter(looksGenerated);
+  expect(values.length).toBeGreaterThan(2000);
+  expect(values.filter((value) => !MAY_BE_GENERATED.test(value))).toEqual([]);
 });

@@ -1,15 +1,14 @@
+import { lazy } from '../../internal/lazy.js';
 import { percentDecoded } from '../../internal/percent-decoding.js';
 import type { Variables } from '../../record/resource.js';
 import type { Names } from '../names/names.js';
-import { isStandIn, looksGenerated, looksRandom, readsAsWords } from '../values/plausibility.js';
+import { isStandIn, looksGenerated, looksRandom, MAY_BE_GENERATED, readsAsWords } from '../values/plausibility.js';
 
 const SHORTEST = 8;
 /** From this length, words alone are taken for a passphrase. */
 const PASSPHRASE = 20;
 /** Under other sensitive names, such as `SORT_KEY` or `SESSION`, only a generated value is a secret. */
 const SURELY_SECRET = /pass|_pwd|secret|token|credential|(?:api|access|private|encryption|signing|master)[_-]?key/i;
-/** Every generated value has a capital, a letter beside a digit, or a long run. */
-const MAY_BE_GENERATED = /[A-Z]|[a-z]\d|\d[a-z]|[a-z\d]{12}/;
 const USUAL_PATH = /^\/(?:usr|home|etc|opt|var|bin)\//;
 const QUOTED = /^(["'])(.*)\1$/s;
 const SCHEME = /^(?:Bearer|Basic|Token) +/i;
@@ -21,7 +20,7 @@ const PARAMETER = /(?:^|[?&;, ])([\w.-]{2,40})=((?:Bearer |Basic |Token )?[^&;,\
 const BASE64_KEY = /^(?=.*[A-Z].*[A-Z].*[A-Z])(?=.*[A-Za-z\d+]{12})[A-Za-z\d+/]{24,}={0,2}$/;
 
 /** Values that could stand in a log for what they are, and so must never be hidden everywhere. */
-const ORDINARY: readonly RegExp[] = [
+const ordinaryForms = lazy((): readonly RegExp[] => [
   // A URL, or a path.
   /^[a-z][\w+.:-]*:\/\//i,
   /^(?:~?\/[^/]+\/|\/[a-z]+$|[~.]{1,2}\/|[A-Z]:[\\/]|\\\\)/,
@@ -33,17 +32,18 @@ const ORDINARY: readonly RegExp[] = [
   /^(?:scram|sha|aes|argon|pbkdf|oauth|hmac|ed|rsa|chacha|bcrypt|base)[_-]?(?:sha[_-]?)?\d+(?:[_-]?[a-z]+\d*){0,2}$/i,
   // The name of a secret, as Kubernetes has them.
   /^[a-z]+-(?:credentials|secrets?|token|tls)$/,
-];
+]);
 /** Text, since a pattern with Unicode's classes is slow to make, and is seldom needed. */
 const WORDS =
   '^\\p{Lu}?\\p{Ll}+(?:(?:[ _.,:-]\\p{Lu}?|\\p{Lu})\\p{Ll}{2,})*(?:SQL|DB|MQ)?$|^\\p{Lu}+(?:[ _,-]\\p{Lu}+)*$';
-const UNPRONOUNCEABLE = /[b-df-hj-np-tv-xz]{7}/i;
+/** A digit, or more consonants in a row than can be spoken. */
+const NO_WORDS = /\d|[b-df-hj-np-tv-xz]{7}/i;
 
 function isOrdinary(value: string): boolean {
-  if (value.length < SHORTEST || isStandIn(value)) return true;
-  if (value.length < PASSPHRASE && RegExp(WORDS, 'u').test(value) && !UNPRONOUNCEABLE.test(value)) return true;
+  if (isStandIn(value)) return true;
+  if (value.length < PASSPHRASE && !NO_WORDS.test(value) && RegExp(WORDS, 'u').test(value)) return true;
   const isKey = value.startsWith('/') ? BASE64_KEY.test(value) && !readsAsWords(value) : looksRandom(value);
-  return !isKey && ORDINARY.some((pattern) => pattern.test(value));
+  return !isKey && ordinaryForms().some((pattern) => pattern.test(value));
 }
 
 /** The values in a variable, each with the name that it has there. */

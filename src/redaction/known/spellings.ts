@@ -32,16 +32,12 @@ export function spellingsOf(value: string, reason: Reason): Spelling[] {
   if (REDACTED.includes(value)) return [];
   const bytes = Buffer.from(value);
   const json = JSON.stringify(value).slice(1, -1);
-  // Undoing percent escapes gives this letter for each byte beyond ASCII.
-  const unescaped = bytes.toString('latin1').replace(/[\x80-\xff]/g, '\u00e9');
-  const texts = [
-    value,
-    json,
-    json.replace(/[^\0-\x7f]/g, asUnicodeEscape),
-    encodeURIComponent(value.toWellFormed()),
-    unescaped,
-    unescaped.replaceAll(' ', '+'),
-  ];
+  const texts = [value, json, encodeURIComponent(value.toWellFormed()), value.replaceAll(' ', '+')];
+  if (bytes.length > value.length) {
+    // Undoing percent escapes gives this letter for each byte beyond ASCII.
+    const unescaped = bytes.toString('latin1').replace(/[\x80-\xff]/g, '\u00e9');
+    texts.push(json.replace(/[^\0-\x7f]/g, asUnicodeEscape), unescaped, unescaped.replaceAll(' ', '+'));
+  }
   const plain = [...new Set(texts)].map((text) => ({ text, before: 0, after: 0, reason }));
   const encoded = json === value ? [bytes] : [bytes, Buffer.from(json)];
   return [...plain, ...encoded.flatMap((source) => [0, 1, 2].flatMap((offset) => inBase64(source, offset, reason)))];

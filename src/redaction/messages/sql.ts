@@ -1,3 +1,4 @@
+import { lazy } from '../../internal/lazy.js';
 import { withoutReasons } from '../markers.js';
 import type { Names } from '../names/names.js';
 import type { Finder, Reason, Span, TextRule } from '../rule.js';
@@ -38,7 +39,7 @@ export function bindsSecret(names: Names, text: string): Reason | undefined {
 }
 
 /** What drivers and ORMs print between a statement and its values. */
-const BEFORE_VALUES = [
+const beforeValues = lazy((): readonly RegExp[] => [
   // Drizzle, TypeORM, Knex, Prisma and SQLAlchemy.
   /(?<=\b(?:params|parameters|bindings|binds?|replacements)|[\s"]values|[\s"]args)["']?[:=] ?/iy,
   // A list that follows the statement, as `console.log(sql, values)` prints it.
@@ -47,7 +48,7 @@ const BEFORE_VALUES = [
   /(?<=;) (?=["[{\d]|null\b|true\b|false\b)/y,
   // PostgreSQL's complaint, which Knex adds to the statement.
   /(?<=invalid input) (?:syntax|value) for [\w ]{1,64}: (?=")/y,
-];
+]);
 
 function valuesAt(text: string, at: number): Span {
   const isList = matchesAt(/[[({]/y, text, at);
@@ -64,7 +65,7 @@ export function boundValueFinder(names: Names): Finder {
     find(text, start, end) {
       const trigger = text.slice(start, end);
       const gapAt = start + trigger.search(/(?<=^;)|^ \[|"?[:=]$|$/);
-      const at = Math.max(...BEFORE_VALUES.map((gap) => matchEnd(gap, text, gapAt)));
+      const at = Math.max(...beforeValues().map((gap) => matchEnd(gap, text, gapAt)));
       if (at < 0) return undefined;
       // Reading back only to the last such trigger keeps the time linear.
       const before = textBefore(text, start, LONGEST_STATEMENT);

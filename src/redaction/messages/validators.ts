@@ -1,6 +1,6 @@
 import type { Names } from '../names/names.js';
 import type { Finder, Finding, Reason, Span } from '../rule.js';
-import { lineBefore, matchEnd, matchesAt, spanAt, textBefore } from '../text/reading.js';
+import { lineBefore, matchEnd, matchesAt, secretBefore, spanAt, textBefore } from '../text/reading.js';
 import { bracketEnd, quotedSpan } from '../values/extents.js';
 import { isProseWord, isStandIn, isSyntaxToken, looksChosen, looksGenerated } from '../values/plausibility.js';
 
@@ -49,10 +49,10 @@ function sensitiveSubject(names: Names, text: string, at: number): Reason | unde
   return names.reasonAmong(subjects.map((name = '') => name.replace(/^input\.|\[\d+\]$/g, '')));
 }
 
-/** Whether the quoted text could be a secret, rather than a type, a token of a grammar or a stand-in. */
-function isTelling(text: string, { start, end }: Span): boolean {
-  const value = text.slice(start, end);
-  return !isStandIn(value) && !isProseWord(value) && !isSyntaxToken(value);
+/** The quoted text with the reason, if it could be a secret rather than a type, a token of a grammar or a stand-in. */
+function findingIn(text: string, span: Span | undefined, reason: Reason): Finding | undefined {
+  const value = span ? text.slice(span.start, span.end) : '';
+  return !span || isStandIn(value) || isProseWord(value) || isSyntaxToken(value) ? undefined : { ...span, reason };
 }
 
 /** From a trigger to the value: yup puts a string's quotes inside backticks, and Node names the type first. */
@@ -69,7 +69,7 @@ function valueAfterName(names: Names, text: string, start: number, end: number):
   // Joi does not escape the quotes in a value.
   const joi = spanAt(/(?<=with value ")[\s\S]{0,1024}?(?=" (?:fails to match|matches) the )/y, text, at + 1);
   const value = joi ?? quotedSpan(text, at) ?? spanAt(NUMBER, text, at) ?? { start: at, end: bracketEnd(text, at) };
-  return isTelling(text, value) ? { ...value, reason } : undefined;
+  return findingIn(text, value, reason);
 }
 
 /** The path after "for key", "at" and the like, without what marks it as an index or an item. */
@@ -77,16 +77,7 @@ const NAME_AFTER =
   / ?["'`$/]{0,2}((?:[\w[\]-]{1,64}["'`]?[./]["'`]?){0,8}[\w-]{1,64}?)(?:_(?:unique|uniq|uq|uk|idx|index|\d{1,2}))?(?![\w-]|(?:\[\d+\])?["'`]?[./]["'`]?\w)/iy;
 /** The value in the messages of MySQL, Mongoose, GraphQL and Node, and in those about Mongoose's enumerations. */
 const VALUE_BEFORE =
-  /(?<=\b(?:entry|[vV]alue:?|received|got) (["'`]))(?:(?!\b(?:entry|[vV]alue:?|received|got) \1)[\s\S])*(?=\1(?: \(type \w+\))? $)|(?<=\b[vV]alue:? )(?:-?\d[\d.]+\d|[[{](?:(?! value )[^\n])*[\]}])(?=(?: \(type \w+\))? $)|(?<=`)[^`]*(?=` is not a valid enum value $)/;
-
-function spanBefore(text: string, at: number, pattern: RegExp, reason: Reason): Finding | undefined {
-  const before = textBefore(text, at, REACH);
-  const match = pattern.exec(before);
-  if (match === null) return undefined;
-  const start = at - before.length + match.index;
-  const value = { start, end: start + match[0].length, reason };
-  return isTelling(text, value) ? value : undefined;
-}
+  /(?<=\b(?:entry|[vV]alue:?|received|got) (["'`]))(?:(?!\b(?:entry|[vV]alue:?|received|got) \1)[\s\S])*(?=\1(?: \(type \w+\))? $)|(?<=\b[vV]alue:? )(?:-?\d[\d.]+\d|[[{](?:(?! value )[^\n])*[\]}])(?=(?: \(type \w+\))? $)|(?<=`)[^`]*(?=` is not a valid enum value $)/d;
 
 function valueBeforeName(names: Names, text: string, trigger: number, end: number): Finding | undefined {
   const start = text[trigger + 1] === ' ' ? trigger + 2 : trigger;
@@ -95,15 +86,15 @@ function valueBeforeName(names: Names, text: string, trigger: number, end: numbe
   const path = NAME_AFTER.exec(text)?.[1]?.replace(/["'`]/g, '') ?? '';
   const name = path.slice(path.search(/[\w-]*$/));
   const reason = names.reasonAmong([name, name.replace(/_key$/, ''), path]);
-  return reason && spanBefore(text, start, VALUE_BEFORE, reason);
+  return reason && findingIn(text, secretBefore(VALUE_BEFORE, text, start, REACH), reason);
 }
 
-const HEADER_VALUE = /(?<=Headers\.\w{3,6}: "(?:Bearer |Basic )?)(?!Bearer |Basic )[^"]*$/;
+const HEADER_VALUE = /(?<=Headers\.\w{3,6}: "(?:Bearer |Basic )?)(?!Bearer |Basic )[^"]*$/d;
 
 /** `fetch` quotes a header's value without its name. The usual cause is a key that was read with its line break. */
 function headerValue(names: Names, text: string, start: number): Finding | undefined {
   const reason = names.reasonOf('authorization');
-  const value = reason && spanBefore(text, start, HEADER_VALUE, reason);
+  const value = reason && findingIn(text, secretBefore(HEADER_VALUE, text, start, REACH), reason);
   const [line = ''] = value ? text.slice(value.start, value.end).trim().split(/\s/, 1) : [];
   return looksGenerated(line) || looksChosen(line) ? value : undefined;
 }

@@ -1,3 +1,4 @@
+import { lazy } from '../../internal/lazy.js';
 import { read, readKeys } from '../../internal/safe-read.js';
 import type { ValueTest } from '../redactor.js';
 import { isProseWord, isReference, isStandIn, looksRandom, readsAsWords } from '../values/plausibility.js';
@@ -102,7 +103,7 @@ function isFieldError(value: unknown, isMessage: ValueTest): boolean {
 }
 
 /** For the keys whose dotted path matches, the values that are no secret. */
-const EVERYDAY_VALUES: readonly (readonly [path: RegExp, isHarmless: ValueTest])[] = [
+const valuesByPath = lazy((): readonly (readonly [path: RegExp, isHarmless: ValueTest])[] => [
   // The option of `fetch`, and the CORS header.
   [/(?:^|\.)(?:access-control-allow-)?credentials$/i, matching(/^(?:include|omit|same-origin)$/)],
   [/(?:^|\.)pwd$/i, (value) => typeof value === 'string' && value[0] === '/' && isStandIn(value)],
@@ -120,11 +121,13 @@ const EVERYDAY_VALUES: readonly (readonly [path: RegExp, isHarmless: ValueTest])
   // A reference to a secret, or a store's record of one.
   [/(?:secrets?|secret_?list|keys?)$/i, recordWith(/^(?:secret_?)?(?:name|arn|ref)$|^(?:fingerprint|label)$/i)],
   [/bank_?accounts?$/i, recordWith(/^id$/)],
-];
+]);
 
 /** The test for the values that a sensitive key, given as its dotted path, has in its everyday uses. */
 export function everydayValues(path: string, { weak, verdict, shape, unless }: NameKind): ValueTest {
-  const tests = EVERYDAY_VALUES.filter(([pattern]) => pattern.test(path)).map(([, test]) => test);
+  const tests = valuesByPath()
+    .filter(([pattern]) => pattern.test(path))
+    .map(([, test]) => test);
   if (weak && verdict === 'hide-scalar') tests.push(isCount, isWord);
   if (shape !== 'password' && shape !== 'phrase') tests.push(isVersionRange);
   if (unless) tests.push((value) => /^(?:string|number|boolean)$/.test(typeof value) && unless(String(value)));

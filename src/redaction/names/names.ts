@@ -1,3 +1,4 @@
+import { lazy } from '../../internal/lazy.js';
 import type { RedactSettings } from '../options.js';
 import type { KeyVerdict, ValueTest } from '../redactor.js';
 import type { Reason } from '../rule.js';
@@ -40,8 +41,8 @@ export class Names {
   readonly triggers: string;
   /** Whether the arguments of programs and of Redis commands are judged. */
   readonly readsCommands: boolean;
-  private readonly table: readonly NameRow[];
-  private terms: ReadonlyMap<string, NameRow> | undefined;
+  /** The row of each term, by its letters. */
+  readonly terms: () => ReadonlyMap<string, NameRow>;
   private readonly usersKeys: readonly string[];
   private readonly allowed: ReadonlySet<string>;
   /** Objects that are not hidden whole, since an allowed or a standard key lies under them. */
@@ -53,11 +54,12 @@ export class Names {
     private readonly holdsTrigger: (text: string) => boolean,
   ) {
     this.readsCommands = rules.has('command-line');
-    this.table = NAME_TABLE.filter((row) => rules.has(row.rule));
+    const rows = NAME_TABLE.filter((row) => rules.has(row.rule));
+    this.terms = lazy(() => new Map(rows.flatMap((row) => lettersOfTerms(row).map((term) => [term, row]))));
     this.usersKeys = keys.map((key) => spell(key).letters);
     this.allowed = new Set(allow.map((key) => spell(key).letters));
     this.openParents = new Set([...STANDARD_PARENTS, ...allow.flatMap(parentsOf)]);
-    this.triggers = [termTriggers(this.table), ...[...this.usersKeys, ...this.allowed].flatMap(endTriggers)].join(' ');
+    this.triggers = [termTriggers(rows), ...[...this.usersKeys, ...this.allowed].flatMap(endTriggers)].join(' ');
   }
 
   /** A cheap test that lets ordinary strings skip the name table. */
@@ -132,14 +134,6 @@ export class Names {
     return kind ?? undefined;
   }
 
-  /** The row of the term that these letters spell, with nothing before or after it. */
-  rowOf(letters: string): NameRow | undefined {
-    this.terms ??= new Map(
-      this.table.flatMap((row) => wordsIn(row.terms.replaceAll('_', '')).map((term) => [term, row])),
-    );
-    return this.terms.get(letters);
-  }
-
   private judge(whole: string): NameKind | undefined {
     const name = whole.slice(-LONGEST_NAME);
     const spelling = spell(name);
@@ -194,7 +188,7 @@ export class Names {
 
   private rowEnding(spelling: Spelling, letters: string): NameRow | undefined {
     for (let at = Math.max(0, letters.length - LONGEST_TERM); at < letters.length; at++) {
-      const row = this.rowOf(letters.slice(at));
+      const row = this.terms().get(letters.slice(at));
       if (row === undefined) continue;
       const { word, isWhole } = wordBefore(spelling, at);
       if (!isWhole && !row.runTogether && !OWNER.test(word)) continue;
@@ -240,6 +234,8 @@ export class Names {
 const OWNER = /^(?:x|d|my|user|customer|client|contact|home|work|new|db)$/;
 
 const isRandomName = (name: string): boolean => /^[A-Za-z\d+/]*\d[A-Za-z\d+/]*$/.test(name) && looksRandom(name);
+
+const lettersOfTerms = ({ terms }: NameRow): string[] => wordsIn(terms.replaceAll('_', ''));
 
 const lastPart = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
 

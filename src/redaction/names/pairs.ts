@@ -37,7 +37,8 @@ function isAnotherName(names: Names, value: string): boolean {
   if (/^[a-z][a-z\d-]{1,32}:(?:[A-Z][a-z]+[A-Za-z]*\*?|\*)$/.test(value)) return true;
   if (!/^[A-Za-z _-]{1,40}$/.test(value) || /^secret$/i.test(value)) return false;
   const { words, letters } = spell(value);
-  if (HEADER_NAME.test(value) || names.rowOf(letters) || isFieldWord(letters) || isProseWord(letters)) return true;
+  if (HEADER_NAME.test(value) || names.terms().has(letters) || isFieldWord(letters) || isProseWord(letters))
+    return true;
   return isMetadataWord(words.at(-1) ?? '') || words.includes('confirm');
 }
 

@@ -10,8 +10,8 @@ import {
   matchesAt,
   repeatEnd,
   runStart,
+  secretBefore,
   spanAt,
-  textBefore,
 } from './reading.js';
 
 /** Stopping at the `@` before means that no stretch of text is read for two of them. */
@@ -22,17 +22,16 @@ const PORT = /:(?:\d{1,5}|\$\{?\w{1,40}\}?|port)(?:[/?#]|["'][,;:}\]])/y;
 const MORE_PASSWORD = /@(?:[^\s@/?"'<>,]*|[^\s@/.:?"'<>,]*[/?][^\s@=:"'<>,]*[^\s@/=:"'<>,])(?=@[\w[])/y;
 const DATA_SOURCE = /@(?:(?:tcp|unix)\(|[A-Za-z][\w.-]{0,128}:\d{2,5}(?![\w.])|\d{1,3}(?:\.\d{1,3}){3}:\d)/y;
 /** Base64 can start like a port and a path, or end like a folder. */
-const BASE64_PASSWORD = /:\/\/[\w.%-]{0,64}:(?!\d{1,5}\/[a-z]{3,}\/)([A-Za-z\d+/]{20,}={0,2})$/;
+const BASE64_PASSWORD = /:\/\/[\w.%-]{0,64}:(?!\d{1,5}\/[a-z]{3,}\/)(?<secret>[A-Za-z\d+/]{20,}={0,2})$/d;
 /** A space in the password makes the URL invalid, and so all the more likely to turn up in an error. */
-const SPACED_PASSWORD = /:\/\/[\w.%-]+:(?!\d+\b|\$|port\b)([^\s@/]+(?: [^\s@/]+){1,3})$/;
+const SPACED_PASSWORD = /:\/\/[\w.%-]+:(?!\d+\b|\$|port\b)(?<secret>[^\s@/]+(?: [^\s@/]+){1,3})$/d;
 
 /** The password before the `@` at `at`, in a URL or a data source name; or a token that stands for the user. */
-const urlCredentials = (text: string, at: number): Span | undefined =>
-  plainCredentials(text, at) ?? passwordBefore(text, at, BASE64_PASSWORD, looksRandom);
-
-function passwordBefore(text: string, at: number, pattern: RegExp, isSecret = (_: string) => true): Span | undefined {
-  const password = pattern.exec(textBefore(text, at, 192))?.[1];
-  return password && isSecret(password) ? { start: at - password.length, end: at } : undefined;
+function urlCredentials(text: string, at: number): Span | undefined {
+  const plain = plainCredentials(text, at);
+  if (plain !== undefined) return plain;
+  const encoded = secretBefore(BASE64_PASSWORD, text, at, 192);
+  return encoded && looksRandom(text.slice(encoded.start, at)) ? encoded : undefined;
 }
 
 function plainCredentials(text: string, at: number): Span | undefined {
@@ -40,7 +39,7 @@ function plainCredentials(text: string, at: number): Span | undefined {
   const from = runStart(text, at, at, isUserInfoPart);
   const run = text.slice(from, at);
   if (!run.includes('://'))
-    return (run.includes(':') && dataSourcePassword(text, from, at)) || passwordBefore(text, at, SPACED_PASSWORD);
+    return (run.includes(':') && dataSourcePassword(text, from, at)) || secretBefore(SPACED_PASSWORD, text, at, 192);
   for (let scheme = run.indexOf('://'); scheme >= 0; scheme = run.indexOf('://', scheme + 3)) {
     const user = spanAt(URL_USER, run, scheme + 3);
     if (user === undefined || matchesAt(PORT, run, user.end)) continue;
@@ -116,26 +115,21 @@ const HOME_OWNER = /[^\s/\\:"'`,;()[\]]{1,64}/y;
 const USER_IN_URL = /[\w.%+-]{1,64}(?=(?::[^\s/@]{0,256})?@)/y;
 const USER_IN_SENTENCE = /(?<=\b(?:for|by|as|from|invalid|unknown) user |\buser ["'])\w(?:[\w.-]{0,62}\w)?(?![\w@])/iy;
 
+const ipv4Address = (text: string, at: number): Span | undefined => spanAt(IPV4, text, runStart(text, at, 2, isDigit));
+
+const homeOwner = (text: string, start: number, end: number): Span | undefined =>
+  matchesAt(/(?<![\w.])(?:\/home|[/\\]Users)/y, text, start) ? spanAt(HOME_OWNER, text, end) : undefined;
+
+const userInSentence = (text: string, _start: number, end: number): Span | undefined =>
+  spanAt(USER_IN_SENTENCE, text, matchEnd(/["']?/y, text, end));
+
 /** Credentials in URLs, and the addresses of people and machines. */
 export const ADDRESS_RULES: readonly TextRule[] = [
   { name: 'url-credentials', triggers: '@', find: urlCredentials },
   { name: 'email', triggers: '@', find: emailAddress },
-  {
-    name: 'ip-address',
-    triggers: '0.0',
-    find: (text, start) => spanAt(IPV4, text, runStart(text, start, 2, isDigit)),
-  },
+  { name: 'ip-address', triggers: '0.0', find: ipv4Address },
   { name: 'ip-address', triggers: ':', find: ipv6Address },
-  {
-    name: 'user-name',
-    triggers: '/home/ /users/ \\users\\',
-    find: (text, start, end) =>
-      matchesAt(/(?<![\w.])(?:\/home|[/\\]Users)/y, text, start) ? spanAt(HOME_OWNER, text, end) : undefined,
-  },
+  { name: 'user-name', triggers: '/home/ /users/ \\users\\', find: homeOwner },
   { name: 'user-name', triggers: '://', find: (text, _, end) => spanAt(USER_IN_URL, text, end) },
-  {
-    name: 'user-name',
-    triggers: 'user_',
-    find: (text, _, end) => spanAt(USER_IN_SENTENCE, text, /["']/.test(text[end] ?? '') ? end + 1 : end),
-  },
+  { name: 'user-name', triggers: 'user_', find: userInSentence },
 ];

@@ -1,13 +1,14 @@
+import { lazy } from '../../internal/lazy.js';
 import type { Span, TextRule } from '../rule.js';
 import { isAlphanumeric, isWordStart, lineBefore, matchEnd, matchesAt, textBefore } from './reading.js';
 
 /** The ways in which a card number is written. A longer number is tried first. */
-const CARD_LAYOUTS = [
+const cardLayouts = lazy((): readonly RegExp[] => [
   /\d{13,19}(?!\w|[.-]\d)/y,
   /\d{4}([ -])\d{4}\1\d{4}\1\d{4}\1\d{3}(?!\w|-\w)/y,
   /\d{4}([ .-])\d{4}\1\d{4}\1\d{1,4}(?!\w|[.-]\d)/y,
   /\d{4}([ -])\d{6}\1\d{4,5}(?!\w|-\d)/y,
-];
+]);
 /** The issuers' prefixes, each with its usual lengths. No timestamp of our era starts like one. */
 const ISSUED =
   /^(?:4\d{12}(?:\d{3})?|(?:5[0-8]|6[02-57]|35|2[2-6]|27[0-2](?=\d{13}$))\d{13,14}(?<=^\d{16})|3[47]\d{13}|3(?:0[0-5]|[689]\d)\d{11})$/;
@@ -45,7 +46,7 @@ function isInRow(text: string, start: number, end: number): boolean {
 
 function cardNumber(text: string, start: number): Span | undefined {
   if (!isWordStart(text, start) || !matchesAt(/(?<!\d[.-])[2-6]/y, text, start)) return undefined;
-  for (const layout of CARD_LAYOUTS) {
+  for (const layout of cardLayouts()) {
     const end = matchEnd(layout, text, start);
     const digits = text.slice(start, Math.max(start, end)).replace(/\D/g, '');
     if (end < 0 || !passesLuhn(digits)) continue;
@@ -85,17 +86,13 @@ function iban(text: string, start: number): Span | undefined {
   if (compact.length !== length || !isWordStart(text, end + 1)) return undefined;
   // Some hexadecimal ids start like a country's code, and one in 97 of them has the right checksum.
   const isHexadecimal = /^[\da-f]+$/i.test(compact) && /[a-f]/i.test(compact.slice(4));
-  return !isHexadecimal && remainderOf(compact.slice(4) + compact.slice(0, 4)) === 1 ? { start, end } : undefined;
+  return !isHexadecimal && passesMod97(compact.slice(4) + compact.slice(0, 4)) ? { start, end } : undefined;
 }
 
 /** ISO 7064 MOD 97-10, in which a letter counts as two digits. */
-function remainderOf(characters: string): number {
-  let remainder = 0;
-  for (const character of characters) {
-    const value = Number.parseInt(character, 36);
-    remainder = (remainder * (value > 9 ? 100 : 10) + value) % 97;
-  }
-  return remainder;
+function passesMod97(characters: string): boolean {
+  const digits = characters.replace(/[a-z]/gi, (letter) => String(Number.parseInt(letter, 36)));
+  return /^\d+$/.test(digits) && BigInt(digits) % 97n === 1n;
 }
 
 /** Numbers that are told from other numbers by their issuer, length and checksum. */

@@ -1,3 +1,4 @@
+import { lazy } from '../../internal/lazy.js';
 import type { Span, TextRule } from '../rule.js';
 import { bareEnd, quotedSpan } from '../values/extents.js';
 import { unlessStandIn } from '../values/plausibility.js';
@@ -13,7 +14,7 @@ interface SecretOption {
   readonly lead?: RegExp;
 }
 
-const OPTIONS: readonly SecretOption[] = [
+const secretOptions = lazy((): readonly SecretOption[] => [
   { command: /\b(?:mysql|mariadb)[\w-]*(?:\.exe)?["']? /, option: /-p(?![\s,]|\d+:\d|["'],)/y },
   { command: /\b(?:7za?|unrar|rar) /, option: /-p(?!\s)/y },
   { command: /\bsshpass (?:-\w )*$/, option: /-p ?/y },
@@ -27,28 +28,25 @@ const OPTIONS: readonly SecretOption[] = [
   { command: /\bhttps? /, option: /-a /y, lead: /[^\s:]{0,128}:/y },
   { command: /\bhtpasswd /, option: /-[a-zA-Z]{0,6}b[a-zA-Z]{0,6} (?:(?<!n\w{0,6} )\S{1,256} )?\S{1,64} /y },
   { command: /\bsmbclient /, option: /-U ?/y, lead: /[^\s%]{1,128}%/y },
-];
+]);
 
 const LONGEST_COMMAND = 1024;
 const COMMAND_END = /(?<![\\\r])\r?\n| \|\|? | && /;
 
 /** The secret of the option at `at`. */
 function optionSecret(text: string, at: number): Span | undefined {
-  for (const { command, option, lead } of OPTIONS) {
+  for (const { command, option, lead } of secretOptions()) {
     const valueAt = matchEnd(option, text, at);
     if (valueAt < 0 || text[valueAt] === '-') continue;
     const inside = /["']/.test(text[valueAt] ?? '') ? valueAt + 1 : valueAt;
     const start = lead === undefined ? inside : matchEnd(lead, text, inside);
-    if (start < 0 || !isOptionOf(command, textBefore(text, at, LONGEST_COMMAND))) continue;
+    const before = textBefore(text, at, LONGEST_COMMAND);
+    if (start < 0 || !command.test(before) || !command.test(before.split(COMMAND_END).at(-1) as string)) continue;
     const quoted = quotedSpan(text, valueAt) ?? quotedSpan(text, start);
     const span = { start: Math.max(start, quoted?.start ?? 0), end: quoted?.end ?? bareEnd(text, start) };
     return unlessStandIn(text, span);
   }
   return undefined;
-}
-
-function isOptionOf(command: RegExp, before: string): boolean {
-  return command.test(before) && command.test(before.split(COMMAND_END).at(-1) as string);
 }
 
 /** Passwords in the options of well-known programs. */

@@ -1,15 +1,13 @@
+import { lazy } from '../../internal/lazy.js';
 import type { Span } from '../rule.js';
 
 /** The words of a list that is written with white space between them. */
 export const wordsIn = (list: string): string[] => list.trim().split(/\s+/);
 
-/** A test for the words of such a list. The set is made on first use, which keeps start-up short. */
+/** A test for the words of such a list. */
 export function anyOf(list: string): (word: string) => boolean {
-  let words: ReadonlySet<string> | undefined;
-  return (word) => {
-    words ??= new Set(wordsIn(list));
-    return words.has(word);
-  };
+  const words = lazy(() => new Set(wordsIn(list)));
+  return (word) => words().has(word);
 }
 
 /** Where a match of the sticky pattern at `at` ends, or -1. */
@@ -49,6 +47,14 @@ export function messageEnd(text: string, at: number): number {
 /** At most `length` characters that end at `at`. */
 export const textBefore = (text: string, at: number, length: number): string =>
   text.slice(Math.max(0, at - length), at);
+
+/** The match of a `d` pattern, or its group named `secret`, in the `length` characters before `at`. */
+export function secretBefore(pattern: RegExp, text: string, at: number, length: number): Span | undefined {
+  const from = Math.max(0, at - length);
+  const indices = pattern.exec(text.slice(from, at))?.indices;
+  const found = indices?.groups?.secret ?? indices?.[0];
+  return found && { start: from + found[0], end: from + found[1] };
+}
 
 /** The part of the line before `at`, as far back as context is worth reading. */
 export function lineBefore(text: string, at: number): string {

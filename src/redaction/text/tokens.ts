@@ -66,8 +66,7 @@ function identifiedBy(text: string, start: number, end: number): Span | undefine
   if (at < 0) return undefined;
   const isSql = text[start] === 'I' && text[start + 1] === 'D';
   if (!isSql && !matchesAt(/(?<=\b(?:user|grant)\b.{1,160})/iy, text, start)) return undefined;
-  const span = quotedSpan(text, at) ?? (isSql ? { start: at, end: bareEnd(text, at) } : undefined);
-  return span && unlessStandIn(text, span);
+  return unlessStandIn(text, quotedSpan(text, at) ?? (isSql ? { start: at, end: bareEnd(text, at) } : undefined));
 }
 
 const CUT_VALUE = /(?<=\.\.\.")[^"]{1,20}(?="\s{0,8}[,}\]][\s\S]{0,24}"(?:\.\.\.)? is not valid JSON)/y;

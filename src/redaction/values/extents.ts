@@ -107,22 +107,7 @@ export function blockSpan(text: string, at: number, indent: number): Span | unde
   return start < 0 ? undefined : { start, end };
 }
 
-/** Where the `name=value` pairs from `start` end; `joiner` matches from one value up to the next. */
-export function pairsEnd(text: string, start: number, joiner: RegExp): number {
-  let end = start;
-  for (let next = matchEnd(/[^\s=;,"'&/+]{1,128}=(?!=)/y, text, start); next > 0; next = matchEnd(joiner, text, end)) {
-    const quoted = matchEnd(/"(?:[^"\\\r\n]|\\.){0,2048}"(?!\w)/y, text, next);
-    end = quoted > 0 ? quoted : bareEnd(text, next);
-  }
-  return end;
-}
-
 const DIGIT_GROUP = /\)?[ .-]?\(?\d{1,8}\)?(?![\w:=/])/y;
-const PROPER_WORD =
-  /(?:,(?= \d{4}\b))?\.? (?:(?:van|von|de|der|den|da|di|la|le|bin|al|du|des|del|do|rue|avenue|boulevard) ){0,3}[A-Z\d\xc0-\xde\u0100-\u1fff][\w'\u2019\xc0-\u1fff-]{0,40}(?![\w'\u2019\xc0-\u1fff=:-])/y;
 
 /** Where further groups of digits end: a telephone or card number. */
 export const digitGroupsEnd = (text: string, at: number): number => repeatEnd(DIGIT_GROUP, text, at);
-
-/** Where further capitalised words and numbers end: a name, an address or a date. */
-export const properWordsEnd = (text: string, at: number): number => repeatEnd(PROPER_WORD, text, at);

@@ -4,7 +4,7 @@ import type { Finder, Finding } from '../rule.js';
 import { isLetter, isNamePart, matchEnd, matchesAt, runStart, textBefore } from '../text/reading.js';
 import { looksRandom } from './plausibility.js';
 import { isInParsedQuery, isInQuery, isSecretParameter } from './queries.js';
-import { SYNTAXES } from './syntaxes.js';
+import { syntaxes } from './syntaxes.js';
 
 const LONGEST_NAME_PART = 64;
 /** What can follow a name in any syntax. */
@@ -19,7 +19,7 @@ export function namedValueFinder(names: Names): Finder {
     find(text, start, end): Finding | undefined {
       const name = nameAround(text, start, end - 1, names);
       if (name === undefined) return undefined;
-      for (const { gap, read } of SYNTAXES) {
+      for (const { gap, read } of syntaxes()) {
         const at = matchEnd(gap, text, name.end);
         const span = at < 0 || !fitsPlace(text, name, at) ? undefined : read(text, name, at, names);
         if (span === undefined) continue;

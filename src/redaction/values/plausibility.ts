@@ -31,8 +31,8 @@ export function isStandIn(value: string): boolean {
 }
 
 /** The span, unless what it holds only stands where a secret would. */
-export const unlessStandIn = (text: string, span: Span): Span | undefined =>
-  isStandIn(text.slice(span.start, span.end)) ? undefined : span;
+export const unlessStandIn = (text: string, span: Span | undefined): Span | undefined =>
+  span && isStandIn(text.slice(span.start, span.end)) ? undefined : span;
 
 /** Whether the value is one of the common words that follow a sensitive name in a sentence or in code. */
 export const isProseWord = (value: string): boolean => value.length < 16 && isCommonWord(value.toLowerCase());
@@ -101,3 +101,7 @@ export function looksGenerated(value: string): boolean {
   if (changes >= 3 || (changes > 0 && /[A-Za-z\d]{12}/.test(sample) && /\d\d|[A-Z]{2}/.test(sample))) return true;
   return sample.length >= 16 && (sample.match(/[a-z][A-Z](?![a-z]{2})/g)?.length ?? 0) >= 3;
 }
+
+/** Whatever looks generated or random matches this, and little else: so start-up need not compile the patterns above. */
+export const MAY_BE_GENERATED =
+  /^(?=.*\d).*[A-Za-z\d]{12}|[a-z]{16}|(?=[\w+/~-]{0,127}[A-Z])[\w+/~-]{16}|(?:(?:[A-Za-z](?=\d)|\d(?=[A-Za-z])|[a-z](?=[A-Z])).*?){3}/s;

@@ -1,3 +1,4 @@
+import { lazy } from '../../internal/lazy.js';
 import type { Name } from '../names/name-kind.js';
 import { lineBefore, matchEnd, matchesAt } from '../text/reading.js';
 import { isPlainWord, isProseWord } from './plausibility.js';
@@ -38,7 +39,7 @@ export function isProse(text: string, name: Name, word: string, end: number): bo
 }
 
 /** How an expression starts. */
-const EXPRESSIONS = [
+const expressions = lazy((): readonly RegExp[] => [
   // A call, a generic type or an arrow function.
   /^[!(]*(?:[A-Za-z_$][\w$]*\??\.)*[A-Za-z_$]+\((?:[)'"`{\s]|$|[A-Za-z_.]+[),(])|^[A-Z][A-Za-z]+<|^\([\w, ]*\) =>/,
   // A member of a well-known object.
@@ -47,13 +48,13 @@ const EXPRESSIONS = [
   /^(?:[A-Za-z_]+\??\.)+[A-Za-z_]*(?:password|token|secret|key|cookie|credential|email|auth|session|signature)s?\b(?:[,; )]|$)/i,
   // An operand.
   /^[A-Za-z_.]+ (?:\|\|?|\?\??|&&|===?) /,
-];
+]);
 /** Forms that a password could have too, and that count as code only on the right of ` = `. */
 const ASSIGNED_EXPRESSION = /^[A-Za-z_$.&*]+;|^[A-Za-z_$][\w$.]*(?:\(.*\)|\[.*\]);?$|^[A-Za-z_$][\w$.]* ?\(.*[,;]/;
 
 /** Whether `head`, the start of what follows the name, is source code. */
 export function isCode(text: string, name: Name, head: string): boolean {
-  if (EXPRESSIONS.some((expression) => expression.test(head))) return true;
+  if (expressions().some((expression) => expression.test(head))) return true;
   if (!text.startsWith(' = ', name.end)) return false;
   const [line = ''] = head.split('\n', 1);
   const isMember = matchesAt(/(?:this|self|exports|module)\./y, text, name.start);

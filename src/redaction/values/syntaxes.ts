@@ -1,8 +1,9 @@
+import { lazy } from '../../internal/lazy.js';
 import { isCredential, type Name } from '../names/name-kind.js';
 import type { Names } from '../names/names.js';
 import { isListedValue } from '../names/pairs.js';
 import type { Finding, Span } from '../rule.js';
-import { endsMessage, lineBefore, matchEnd, matchesAt, spanAt, textBefore } from '../text/reading.js';
+import { endsMessage, lineBefore, matchEnd, matchesAt, secretBefore, spanAt, textBefore } from '../text/reading.js';
 import { columnSecret, comparedSecret, SQL_COMPARISON } from './columns.js';
 import { bareEnd, digitGroupsEnd, quotedSpan } from './extents.js';
 import { isPlainWord, isProseWord, isStandIn, looksChosen, looksGenerated, looksRandom } from './plausibility.js';
@@ -16,7 +17,7 @@ interface Syntax {
 }
 
 /** The first syntax that finds a secret decides. */
-export const SYNTAXES: readonly Syntax[] = [
+export const syntaxes = lazy((): readonly Syntax[] => [
   // name IN ('value', ...), name LIKE 'value', name = crypt('value', ...)
   { gap: SQL_COMPARISON, read: comparedSecret },
   // name=value, user[name]=value; but not the padding of base64
@@ -49,7 +50,7 @@ export const SYNTAXES: readonly Syntax[] = [
     gap: /(?:\s{1,8}(?:(?:is|was|(?:(?:changed|set|reset) )?to|for \S{1,64}(?: is|(?=:))|(?:provided|received|entered|given|supplied|presented|used|sent|issued|generated)(?=:)):? {1,8})?|\((?=["']))/y,
     read: spoken,
   },
-];
+]);
 
 /** The commonest value, which can be no word or stand-in, and ends plainly. It skips the tests for every other form. */
 const PLAIN_TOKEN = /(?=\w{10}|[A-Za-z]{1,9}\d\w)[\w%~+/-]+(?=&\w+=|$)/y;
@@ -124,15 +125,12 @@ function paired(text: string, name: Name, at: number): Span | undefined {
   return isNamed ? valueSpan(text, name, at, 'certain') : undefined;
 }
 
-const VALUE_THEN_NAME = /(\bvalue["']? ?[:=] ?(["']))((?:(?!\2)[^\\]|\\.)*)\2,?\s*["']?(?:name|key)["']? ?[:=] ?["']$/i;
+const VALUE_THEN_NAME =
+  /\bvalue["']? ?[:=] ?(["'])(?<secret>(?:(?!\1)[^\\]|\\.)*)\1,?\s*["']?(?:name|key)["']? ?[:=] ?["']$/di;
 
 function pairedBefore(text: string, name: Name): Span | undefined {
-  const before = textBefore(text, name.start, 512);
-  const match = VALUE_THEN_NAME.exec(before);
-  if (match === null) return undefined;
-  const { index, 1: label = '', 3: value = '' } = match;
-  const start = name.start - before.length + index + label.length;
-  return secretIn(text, name.kind, { start, end: start + value.length });
+  const value = secretBefore(VALUE_THEN_NAME, text, name.start, 512);
+  return value && secretIn(text, name.kind, value);
 }
 
 function formPart(text: string, name: Name, at: number): Span | undefined {

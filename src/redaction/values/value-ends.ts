@@ -1,30 +1,34 @@
-import type { Name } from '../names/name-kind.js';
+import type { Name, ValueShape } from '../names/name-kind.js';
 import type { Span } from '../rule.js';
-import { endsMessage, lineBefore, matchEnd, matchesAt } from '../text/reading.js';
-import { bareEnd, digitGroupsEnd, pairsEnd, properWordsEnd } from './extents.js';
+import { endsMessage, lineBefore, matchEnd, matchesAt, repeatEnd } from '../text/reading.js';
+import { bareEnd, digitGroupsEnd } from './extents.js';
 import { isProseWord } from './plausibility.js';
 
 const NEXT_PARAMETER = /, ?[\w-]{1,64}=/y;
 const NEXT_COOKIE = /; ?(?!(?:path|domain|expires|max-age|samesite|priority)=)[^\s=;,"']{1,128}=/iy;
+/** A further capitalised word or number of a name, an address or a date. */
+const PROPER_WORD =
+  /(?:,(?= \d{4}\b))?\.? (?:(?:van|von|de|der|den|da|di|la|le|bin|al|du|des|del|do|rue|avenue|boulevard) ){0,3}[A-Z\d\xc0-\xde\u0100-\u1fff][\w'\u2019\xc0-\u1fff-]{0,40}(?![\w'\u2019\xc0-\u1fff=:-])/y;
 
-/** Where a value ends whose shape lets it go on after its first word. */
-export function fullEnd(text: string, name: Name, first: Span): number {
-  switch (name.kind.shape) {
-    case 'cookies':
-      return pairsEnd(text, first.start, NEXT_COOKIE);
-    case 'header':
-      return name.kind.weak ? first.end : headerEnd(text, first);
-    case 'digits':
-      return digitGroupsEnd(text, first.end);
-    case 'proper':
-      return properWordsEnd(text, first.end);
-    case 'phrase':
-      return Math.max(wordsEnd(text, first.end, false), passwordEnd(text, name, first));
-    case 'password':
-      return passwordEnd(text, name, first);
-    case 'word':
-      return first.end;
+/** Where a value of each shape ends, given its first word. */
+export const VALUE_ENDS: Readonly<Record<ValueShape, (text: string, name: Name, first: Span) => number>> = {
+  word: (_text, _name, first) => first.end,
+  password: passwordEnd,
+  phrase: (text, name, first) => Math.max(wordsEnd(text, first.end, false), passwordEnd(text, name, first)),
+  header: (text, name, first) => (name.kind.weak ? first.end : headerEnd(text, first)),
+  cookies: (text, _name, first) => pairsEnd(text, first.start, NEXT_COOKIE),
+  proper: (text, _name, first) => repeatEnd(PROPER_WORD, text, first.end),
+  digits: (text, _name, first) => digitGroupsEnd(text, first.end),
+};
+
+/** Where the `name=value` pairs from `start` end; `joiner` matches from one value up to the next. */
+function pairsEnd(text: string, start: number, joiner: RegExp): number {
+  let end = start;
+  for (let next = matchEnd(/[^\s=;,"'&/+]{1,128}=(?!=)/y, text, start); next > 0; next = matchEnd(joiner, text, end)) {
+    const quoted = matchEnd(/"(?:[^"\\\r\n]|\\.){0,2048}"(?!\w)/y, text, next);
+    end = quoted > 0 ? quoted : bareEnd(text, next);
   }
+  return end;
 }
 
 /** A scheme that we do not know may be the credential itself, so it goes together with the word after it. */

@@ -5,7 +5,7 @@ import { bareEnd, blockSpan, bracketEnd, digitGroupsEnd, quotedSpan } from './ex
 import { isProseWord, isStandIn } from './plausibility.js';
 import { isCode, isProse } from './prose.js';
 import { isInQuery } from './queries.js';
-import { fullEnd } from './value-ends.js';
+import { VALUE_ENDS } from './value-ends.js';
 
 /**
  * How sure the syntax is that a value follows.
@@ -96,7 +96,7 @@ function bareSecret(text: string, name: Name, at: number, certainty: Certainty):
     return undefined;
   }
   const end = bareEnd(text, start, isQuery);
-  return { start, end: isQuery ? end : Math.max(end, fullEnd(text, name, { start, end })) };
+  return { start, end: isQuery ? end : Math.max(end, VALUE_ENDS[kind.shape](text, name, { start, end })) };
 }
 
 /** Where the value starts once a scheme is passed; -1 if the scheme has no credential after it. */
