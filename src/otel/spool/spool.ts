@@ -124,8 +124,8 @@ export class Spool {
   private shedBelow(severityNumber: number): boolean {
     let file: SpoolFile | undefined;
     for (const other of this.files) {
-      if (other !== this.lent?.file && other.lowestSeverity <= (file?.lowestSeverity ?? severityNumber - 1))
-        file = other;
+      const highest = file?.lowestSeverity ?? severityNumber - 1;
+      if (other !== this.lent?.file && other.lowestSeverity <= highest) file = other;
     }
     if (file === undefined) return false;
     if (file === this.writing) this.seal();
@@ -188,15 +188,19 @@ export class Spool {
   /** A file of ours is gone. Unless it is there under another owner, nothing shows that its records are safe. */
   private miss(file: SpoolFile): void {
     const isHandedOver = attempt(() => SpoolFile.list(this.directory))?.some(({ id }) => id === file.id);
-    this.remove(file, isHandedOver ? undefined : 'spool_missing');
+    this.forget(file, isHandedOver ? undefined : 'spool_missing');
+  }
+
+  private remove(file: SpoolFile, reason?: string): void {
+    this.forget(file, reason);
+    this.tryTo(() => fs.unlinkSync(file.path));
   }
 
   /** With a `reason`, the records that the file still has are counted as lost. */
-  private remove(file: SpoolFile, reason?: string): void {
+  private forget(file: SpoolFile, reason?: string): void {
     if (file === this.writing) this.seal();
     this.files = this.files.filter((other) => other !== file);
     this.usedBytes -= file.size;
-    this.tryTo(() => fs.unlinkSync(file.path));
     if (reason && file.count > 0) this.tracker.lose(new StoredLine(file), reason, file.count);
   }
 
