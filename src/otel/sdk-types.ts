@@ -3,11 +3,21 @@
 
 export type HrTime = [seconds: number, nanoseconds: number];
 
+interface SpanContext {
+  readonly traceId: string;
+  readonly spanId: string;
+  readonly traceFlags: number;
+}
+
+interface Context {
+  getValue(key: symbol): unknown;
+}
+
 /** A record in the form of the SDK's `ReadableLogRecord`. */
 export interface OtelRecord {
   readonly hrTime: HrTime;
   readonly hrTimeObserved: HrTime;
-  readonly spanContext?: { readonly traceId: string; readonly spanId: string; readonly traceFlags: number } | undefined;
+  readonly spanContext?: SpanContext | undefined;
   readonly severityText?: string | undefined;
   readonly severityNumber?: number | undefined;
   readonly body?: unknown;
@@ -26,7 +36,7 @@ export interface OtelExporter {
 
 /** The SDK's `LogRecordProcessor`. */
 export interface OtelProcessor {
-  onEmit(record: OtelRecord, context?: { getValue(key: symbol): unknown }): void;
+  onEmit(record: OtelRecord, context?: Context): void;
   enabled(options: { instrumentationScope: { readonly name: string }; severityNumber?: number | undefined }): boolean;
   forceFlush(): Promise<void>;
   shutdown(): Promise<void>;
