@@ -38,7 +38,7 @@ export interface SinkDriver {
   readonly writeEntry?: ((entry: Entry, decode: (entry: Entry) => LogRecord) => void) | undefined;
   /** One for each variable that the sink has ignored. */
   readonly warnings?: readonly string[] | undefined;
-  /** Called once, by `createLogging`, before the first record. */
+  /** Called once, by `createLogging`, before the first record: for work such as sending a spool. */
   start?(): void;
   status?(): SinkStatus;
 }

@@ -1,4 +1,4 @@
-import { type SinkDriver, type SinkStatus, withDriver } from '../delivery/driver.js';
+import { type SinkDriver, withDriver } from '../delivery/driver.js';
 import { type Entry, entryWithText, type RecordFacts, textOf } from '../delivery/entry.js';
 import type { LossTracker } from '../delivery/loss-tracker.js';
 import { factsOf } from '../delivery/managed-sink.js';
@@ -24,21 +24,16 @@ export interface SinkOptions {
 export const SINK_OPTIONS = ['level', 'formatter'];
 
 /** Carries formatted records to one destination, and tells its `LossTracker` of each that it loses. */
-export interface TextWriter {
+export interface TextWriter extends Pick<SinkDriver, 'start' | 'status'> {
   /** Records taken, and neither delivered nor lost yet. */
   readonly queued: number;
   write(entry: Entry): void;
-  /** Begins work that needs no record, such as sending a spool. */
-  start?(): void;
-  status?(): SinkStatus;
   flush(): Promise<void> | undefined;
   close(): Promise<void>;
 }
 
-/** What sets one kind of sink apart. */
-export interface SinkKind {
-  /** Such as `file`, for `fileSink`. */
-  readonly name: string;
+/** What sets one kind of sink apart. Its name is that of its function without `Sink`, such as `file`. */
+export interface SinkKind extends Pick<SinkDriver, 'name' | 'destination' | 'warnings'> {
   /** Whether the text goes to a terminal; by default it does not. */
   readonly isTerminal?: () => boolean;
   /** Makes the formatter of the whole message from that of its text, for a kind that needs the record to do so. */
@@ -47,9 +42,6 @@ export interface SinkKind {
   readonly mark?: (text: string, severityNumber: number) => string;
   /** Whether its writer calls code of the user's, such as a stream. */
   readonly callsUserCode?: boolean;
-  /** Equal for sinks that write to the same place. */
-  readonly destination?: unknown;
-  readonly warnings?: SinkDriver['warnings'];
   open(tracker: LossTracker): TextWriter;
 }
 

@@ -28,11 +28,8 @@ export const FACILITIES = {
 /** A header field: printable ASCII without spaces, no longer than RFC 5424 allows, and `-` if there is none. */
 function field(value: unknown, most: number): string {
   if (typeof value !== 'string' && typeof value !== 'number') return '-';
-  return (
-    String(value)
-      .replace(/[^!-~]/g, '_')
-      .slice(0, most) || '-'
-  );
+  const printable = String(value).replace(/[^!-~]/g, '_');
+  return printable.slice(0, most) || '-';
 }
 
 /** There is no message id, no structured data, and no byte order mark, on which JSON parsers choke. */
