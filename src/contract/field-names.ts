@@ -20,15 +20,11 @@ const NEW_AT_ALL = 1000;
 const MOST_NAMES = 50_000;
 const LONGEST_NAME = 128;
 
-interface Growth {
-  records: number;
-  lastRecord: number;
-}
-
 /** Finds field names that are made at run time: by their look, or because record after record brings new ones. */
 export class FieldNames {
   private readonly stable = new Set<string>();
-  private readonly growth = new Map<string, Growth>();
+  /** For each family, the records that have added a name to it. */
+  private readonly growth = new Map<string, Set<number>>();
   private record = 0;
 
   /** Describes the first dynamic name among one record's redacted attributes. */
@@ -59,19 +55,17 @@ export class FieldNames {
     if (pattern !== name) return `names like "${excerpt(pattern)}"`;
     const family = name.replace(/\d+/g, '*');
     // Bare numbers are mostly a closed set, such as status codes.
-    if (family !== name && family !== '*' && this.grow(family) > NEW_IN_FAMILY)
+    if (family !== name && family !== '*' && this.outgrows(family, NEW_IN_FAMILY))
       return `names like "${excerpt(family)}"`;
-    if (this.grow('') > NEW_AT_ALL) return `over ${NEW_AT_ALL} records each bring a new name`;
+    if (this.outgrows('', NEW_AT_ALL)) return `over ${NEW_AT_ALL} records each bring a new name`;
     this.stable.add(name);
     return undefined;
   }
 
-  /** The number of records that have added to a family, this one included. */
-  private grow(family: string): number {
-    const growth = this.growth.get(family) ?? { records: 0, lastRecord: 0 };
-    if (growth.lastRecord !== this.record) growth.records++;
-    growth.lastRecord = this.record;
-    this.growth.set(family, growth);
-    return growth.records;
+  /** Whether more than `most` records have added to a family, this one included. */
+  private outgrows(family: string, most: number): boolean {
+    const records = this.growth.get(family) ?? new Set();
+    if (records.size <= most) this.growth.set(family, records.add(this.record));
+    return records.size > most;
   }
 }

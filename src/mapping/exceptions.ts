@@ -1,13 +1,6 @@
 import { type Fields, isFields } from '../contract/fields.js';
+import type { JsonFormat } from './json-formats.js';
 import { asName, asText, type Read, Source } from './source.js';
-
-/** Where a format has its error. */
-export interface ErrorKeys {
-  /** The keys of an error as an object. */
-  readonly errors: readonly string[];
-  /** The keys of a stack trace as text. */
-  readonly stacks: readonly string[];
-}
 
 /** `OSError: no space`, `TypeError [ERR_X]: gone` or `Exception in thread "main" java.io.IOException`. */
 const HEADING = /^(?:Exception in thread "[^"]*" |Uncaught )?([A-Za-z_][\w$.]*)(?: \[\w+\])?(?:: (.*)|:?)$/;
@@ -49,7 +42,7 @@ const asError: Read<Fields> = (value) =>
 const asStack: Read<Fields> = (stack) => (typeof stack === 'string' && FRAME.test(stack) ? { stack } : undefined);
 
 /** Takes a record's error, as §4.7's attributes. */
-export function takeException(source: Source, { errors, stacks }: ErrorKeys): Fields | undefined {
+export function takeException(source: Source, { errors, stacks }: Partial<JsonFormat>): Fields | undefined {
   const error = source.take(errors, asError) ?? source.take(stacks, asStack);
   return error && exceptionAttributes(error);
 }

@@ -27,13 +27,13 @@ function withEnvelope(given: Fields, lost: readonly Fields[]): [fields: Fields, 
 }
 
 /** A logger writes its own fields before a call's, so of pino's `name` and `service`, the first names the service. */
-function serviceKeys({ service: keys }: JsonFormat, fields: Fields): readonly string[] {
+function serviceKeys({ service: keys = [] }: Partial<JsonFormat>, fields: Fields): readonly string[] {
   if (!('service' in fields && 'name' in fields) || 'service.name' in fields) return keys;
   return Object.keys(fields).filter((key) => keys.includes(key));
 }
 
 /** A number or a boolean that was logged alone is a message too, but only under the format's own key. */
-function takeBody(source: Source, { body: keys }: JsonFormat): string | undefined {
+function takeBody(source: Source, { body: keys = [] }: Partial<JsonFormat>): string | undefined {
   const type = typeof source.fields[keys[0] as string];
   return source.take(keys, type === 'number' || type === 'boolean' ? String : asText);
 }
@@ -42,7 +42,7 @@ function takeBody(source: Source, { body: keys }: JsonFormat): string | undefine
  * Maps one object in a known format, such as `PINO` or `WINSTON`. It changes nothing in `given`. `lost` has the values
  * that a later key of the same name displaced, if the parser kept them.
  */
-export function fromFormat(format: JsonFormat, given: Fields, lost = NONE): Draft {
+export function fromFormat(format: Partial<JsonFormat>, given: Fields, lost = NONE): Draft {
   const [own, displaced] = lost.length > 0 ? withEnvelope(given, lost) : [given, lost];
   const fields = format.flatten?.(own) ?? own;
   const source = new Source(fields);

@@ -1,5 +1,4 @@
 import { type Fields, fieldsIn, isFields } from '../contract/fields.js';
-import type { ErrorKeys } from './exceptions.js';
 import { levelNumberOf, monologScale, pinoScale, pythonScale, type Scale, syslogScale } from './levels.js';
 import {
   fromEcs,
@@ -15,7 +14,7 @@ import {
 import { sourceTimeOf } from './times.js';
 
 /** Where one logger's JSON has the parts of a record. Each list of keys is in order of preference. */
-export interface JsonFormat extends ErrorKeys {
+export interface JsonFormat {
   /** Whether an object that no earlier row claims is this logger's record. */
   recognises(fields: Fields): boolean;
   /** Brings nested fields to the top. */
@@ -30,6 +29,9 @@ export interface JsonFormat extends ErrorKeys {
   readonly service: readonly string[];
   readonly host: readonly string[];
   readonly pid: readonly string[];
+  /** An error as an object, and a stack trace as text. */
+  readonly errors: readonly string[];
+  readonly stacks: readonly string[];
 }
 
 const LEVEL_NAMES = ['level', 'severity', 'levelname', 'level_name', 'levelName', 'log.level', 'log_level', 'loglevel'];

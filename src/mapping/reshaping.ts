@@ -56,8 +56,8 @@ export function fromLoguru({ text, record, ...outer }: Fields): Fields {
 function phpInstant({ date, timezone }: Fields): string | undefined {
   const time = sourceTimeOf(date);
   if (!time || isPartial(time) || typeof timezone !== 'string') return undefined;
-  const { timestamp, doubt } = settle(time, findZone(timezone));
-  return doubt ? undefined : timestamp;
+  const { timestamp, mark } = settle(time, findZone(timezone));
+  return mark ? undefined : timestamp;
 }
 
 /** Monolog, which has a call's error in `context`. Version 1 writes its time as a `DateTime`. */

@@ -1,14 +1,7 @@
 import { type Fields, isFields, isGiven, isSpanId, isTraceId } from '../contract/fields.js';
 import { INFO } from '../library/severity.js';
-import {
-  exactSeverityOf,
-  type LevelDoubt,
-  levelNumberOf,
-  likeliestScale,
-  namedSeverityOf,
-  pinoScale,
-  type Scale,
-} from './levels.js';
+import type { Draft } from './draft.js';
+import { exactSeverityOf, levelNumberOf, likeliestScale, namedSeverityOf, pinoScale, type Scale } from './levels.js';
 import { pinsDown, type SourceTime, sourceTimeOf } from './times.js';
 
 /** Converts a field's value, or gives nothing if it does not fit. */
@@ -31,10 +24,9 @@ export const asTraceId: Read<string> = (value) => [asHex(value)].find(isTraceId)
 export const asSpanId: Read<string> = (value) => [asHex(value)].find(isSpanId);
 
 /** A record's severity, and why it may be wrong. */
-export interface Level {
-  readonly severityNumber: number;
-  readonly levelDoubt?: LevelDoubt;
-}
+export type Level = Pick<Draft, 'severityNumber' | 'levelDoubt'>;
+
+type Keys = readonly string[] | undefined;
 
 /** An object's fields, of which some are taken for places of their own. The rest become attributes. */
 export class Source {
@@ -43,8 +35,8 @@ export class Source {
   constructor(readonly fields: Fields) {}
 
   /** Takes the first of these fields that `read` accepts. */
-  take<Value>(keys: readonly string[], read: Read<Value>): Value | undefined {
-    for (const key of keys) {
+  take<Value>(keys: Keys, read: Read<Value>): Value | undefined {
+    for (const key of keys ?? []) {
       const given = this.fields[key];
       const value = given === undefined ? undefined : read(given);
       if (value === undefined) continue;
@@ -55,7 +47,7 @@ export class Source {
   }
 
   /** Takes the first time among these fields. A local time gives way to an exact one for the same moment. */
-  takeTime(keys: readonly string[]): SourceTime | undefined {
+  takeTime(keys: Keys): SourceTime | undefined {
     const time = this.take(keys, sourceTimeOf);
     if (typeof time !== 'object') return time;
     const exact = this.take(keys, (value) => [sourceTimeOf(value)].find((other) => pinsDown(other, time)));
@@ -64,10 +56,10 @@ export class Source {
   }
 
   /** Takes a level's name, or else its number. A level with no exact severity also stays an attribute. */
-  takeLevel(keys: readonly string[], scale: Scale | undefined): Level {
+  takeLevel(keys: Keys, scale: Scale | undefined): Level {
     let given: string | undefined;
     let numbered: string | undefined;
-    for (const key of keys) {
+    for (const key of keys ?? []) {
       const value = this.fields[key];
       if (!isGiven(value)) continue;
       given = key;

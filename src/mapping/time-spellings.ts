@@ -1,7 +1,9 @@
 import { readTime, type WrittenTime } from '../contract/time.js';
 
-/** The order of the day, month and year in a date such as `11/02/2026`. */
-export type DateOrder = 'dmy' | 'mdy' | 'ymd';
+/** The orders of the day, month and year in a date such as `11/02/2026`. */
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+/** One of those. */
+export type DateOrder = (typeof DATE_ORDERS)[number];
 
 /** The parts of a time, as they were written. */
 export type TimeParts = Readonly<Record<string, string | undefined>>;
@@ -92,7 +94,7 @@ export function timeInOrder(parts: TimeParts, order: DateOrder): WrittenTime | u
 }
 
 function fromNumbers(text: string, parts: TimeParts): WrittenTime | PartialTime | undefined {
-  const [time, ...others] = (['dmy', 'mdy', 'ymd'] as const).flatMap((order) => timeInOrder(parts, order) ?? []);
+  const [time, ...others] = DATE_ORDERS.flatMap((order) => timeInOrder(parts, order) ?? []);
   return others.every(({ minute }) => minute === time?.minute) ? time : { lacks: 'date_order', text, parts };
 }
 

@@ -31,13 +31,13 @@ export function findZone(name: string): Zone | undefined {
   return lastNamed.zone;
 }
 
-/** A time in UTC, and why it may be wrong. One that no zone settles is read as if it were in UTC. */
-export function settle(
-  time: WholeTime,
-  zone: Zone | undefined,
-): { timestamp: string; doubt?: 'no_zone' | 'ambiguous' } {
+/** A time in UTC, and why it may be wrong. */
+export type Settled = { timestamp: string; mark?: 'no_zone' | 'ambiguous' };
+
+/** Reads a time in a zone. One that no zone settles is read as if it were in UTC. */
+export function settle(time: WholeTime, zone: Zone | undefined): Settled {
   if (typeof time === 'string') return { timestamp: time };
   const offsets = zone?.(time.minute);
   const timestamp = inUtc(time, offsets?.[0] ?? 0);
-  return offsets?.length === 1 ? { timestamp } : { timestamp, doubt: offsets ? 'ambiguous' : 'no_zone' };
+  return offsets?.length === 1 ? { timestamp } : { timestamp, mark: offsets ? 'ambiguous' : 'no_zone' };
 }

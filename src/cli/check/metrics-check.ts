@@ -143,7 +143,13 @@ export class MetricsCheck {
     }
     const finite = bounds?.filter((bound) => bound !== Infinity);
     const justification = /justification:(.*)/i.exec(help)?.[1];
-    const subject = { name, type, labels: [...family.labels], buckets: finite, justification };
+    const subject = {
+      name,
+      type,
+      labels: [...family.labels],
+      buckets: finite?.length ? finite : undefined,
+      justification,
+    };
     this.report.addAll(applyChecks(METRIC_RULES, subject), line);
     this.report.addAll(applyChecks(FAMILY_RULES, { ...family, firstBounds: firstBounds.get(name) }), line);
     this.missingParts = this.missingParts.filter(([, provides]) => !provides(family));

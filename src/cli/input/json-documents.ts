@@ -25,11 +25,9 @@ export class JsonDocuments {
   /** The brackets that are open. */
   private open: string[] = [];
   private last = '';
-  /** The input that no entry has been made of yet. The object being read starts in `held[first]`, at `column`. */
+  /** The input that no entry has been made of yet. The object being read starts at its first brace. */
   private held: Line[] = [];
   private heldLength = 0;
-  private first = 0;
-  private column = 0;
 
   /** `reject` gets the lines that turn out to be no JSON document. */
   constructor(
@@ -84,25 +82,17 @@ export class JsonDocuments {
 
   /** False at the first token that a document of objects cannot have there. */
   private scan(line: Line, found: Entry[]): boolean {
-    const { text } = line;
-    let taken = 0;
     for (TOKEN.lastIndex = 0; ; ) {
-      const token = TOKEN.exec(text)?.[1];
+      const token = TOKEN.exec(line.text)?.[1];
       if (!token) return token === '';
-      const position = TOKEN.lastIndex;
       const wasInObject = this.isInObject;
       if (!this.step(token)) return false;
-      if (this.isInObject) {
-        if (!wasInObject) [this.first, this.column] = [this.held.length - 1, position - 1 - taken];
-        continue;
-      }
-      if (wasInObject && !this.take(position - taken, found)) return false;
       // An array's punctuation is dropped once an object has shown that it is an array of records.
-      if (wasInObject || token === ',' || token === ']') {
-        taken = position;
-        this.held = [{ ...line, text: text.slice(taken) }];
-        this.heldLength = text.length - taken;
-      }
+      if (this.isInObject || token === '[') continue;
+      const rest = line.text.slice(TOKEN.lastIndex);
+      if (wasInObject && !this.take(rest, found)) return false;
+      this.held = [{ ...line, text: rest }];
+      this.heldLength = rest.length;
     }
   }
 
@@ -130,13 +120,13 @@ export class JsonDocuments {
     return open.length <= DEEPEST;
   }
 
-  /** Parses the object that ends at `end` in the last held line. */
-  private take(end: number, found: Entry[]): boolean {
-    const lines = this.held.slice(this.first);
-    const parts = lines.map(({ text }, index) => (index === lines.length - 1 ? text.slice(0, end) : text));
-    const text = parts.join('\n').slice(this.column);
+  /** Parses the object that is held, but for the `rest` of its last line. */
+  private take(rest: string, found: Entry[]): boolean {
+    const all = this.held.map(({ text }) => text).join('\n');
+    const text = all.slice(all.indexOf('{'), all.length - rest.length);
+    const first = this.held.find((line) => line.text.includes('{')) as Line;
     const object = parseObject(text);
-    if (object) found.push({ kind: 'json', object, line: { ...(lines[0] as Line), text } });
+    if (object) found.push({ kind: 'json', object, line: { ...first, text } });
     return object !== undefined;
   }
 }

@@ -11,9 +11,9 @@ const NOT_UTF8 = 'the text is not UTF-8, so some characters are lost; name its e
 export class LineSplitter {
   /** The number of the line being read. */
   number = 1;
-  private held: Buffer[] = [];
+  /** The parts of the line being read; nothing if it is too long, and is being skipped. */
+  private held: Buffer[] | undefined = [];
   private heldBytes = 0;
-  private isSkipping = false;
   private hasMisread = false;
   /** Whether a lone CR ends a line: only in input whose first ending is one, since progress bars write them too. */
   private endsWithCr: boolean | undefined;
@@ -55,20 +55,18 @@ export class LineSplitter {
   }
 
   private hold(part: Buffer): void {
-    if (this.isSkipping || part.length === 0) return;
+    if (!this.held || part.length === 0) return;
     this.held.push(part);
     this.heldBytes += part.length;
     if (this.heldBytes - Number(part.at(-1) === CR) <= LONGEST_LINE) return;
-    this.isSkipping = true;
-    this.held = [];
+    this.held = undefined;
     this.notify(this.number, TOO_LONG);
   }
 
   private release(isUnended: boolean): void {
-    if (!this.isSkipping) this.decode(Buffer.concat(this.held), 0, this.heldBytes, isUnended);
+    if (this.held) this.decode(Buffer.concat(this.held), 0, this.heldBytes, isUnended);
     this.held = [];
     this.heldBytes = 0;
-    this.isSkipping = false;
   }
 
   /** Each line is decoded alone, so that a string that is kept never keeps its whole chunk alive. */

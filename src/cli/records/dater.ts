@@ -1,54 +1,24 @@
 import type { WrittenTime } from '../../contract/time.js';
-import { type DateOrder, type PartialTime, timeFromParts, timeInOrder } from '../../mapping/time-spellings.js';
-import {
-  isPartial,
-  pinsDown,
-  type SourceTime,
-  sourceTimeOf,
-  type WholeTime,
-  wholeTimeOf,
-} from '../../mapping/times.js';
-import { settle, type Zone } from '../../mapping/zones.js';
-import { timeFlag, zoneOf } from '../time-flags.js';
-import { UsageError } from '../usage-error.js';
-
-/** Why a timestamp may be wrong. */
-export type TimeDoubt = 'missing' | 'no_zone' | 'ambiguous' | PartialTime['lacks'];
+import { type PartialTime, timeFromParts, timeInOrder } from '../../mapping/time-spellings.js';
+import { isPartial, pinsDown, type SourceTime, sourceTimeOf, wholeTimeOf } from '../../mapping/times.js';
+import { type Settled, settle } from '../../mapping/zones.js';
+import type { TimeOptions } from '../time-flags.js';
 
 /** A record's time, as far as it can be told. */
 export interface Dated {
   /** RFC 3339 in UTC. */
   readonly timestamp: string | undefined;
-  readonly mark?: TimeDoubt | 'container' | undefined;
+  /** Why it is not simply the record's own. */
+  readonly mark?: Settled['mark'] | PartialTime['lacks'] | 'missing' | 'container';
   /** The source's own text, if that names no single date. */
   readonly written?: string;
 }
 
-/** What the flags say about times. */
-export interface TimeOptions {
-  readonly zone: Zone | undefined;
-  /** `--time` in UTC, and its day as it was written. */
-  readonly time: string | undefined;
-  readonly day: string | undefined;
-  readonly order: DateOrder | undefined;
-}
-
-const ORDERS: readonly DateOrder[] = ['dmy', 'mdy', 'ymd'];
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
 /** How far a log's times may step back before it counts as a new year, or a new day. */
 const YEAR_SLACK_MS = 183 * DAY_MS;
 const DAY_SLACK_MS = 2 * HOUR_MS;
-
-/** Reads `--timezone`, `--time` and `--date-order`. */
-export function timeOptionsOf(flags: { timezone?: string; time?: string; 'date-order'?: string }): TimeOptions {
-  const zone = zoneOf(flags.timezone);
-  const time = flags.time && timeFlag('--time', flags.time, zone);
-  const given = flags['date-order'];
-  const order = ORDERS.find((name) => name === given?.toLowerCase());
-  if (given && !order) throw new UsageError(`--date-order "${given}" is unknown; use dmy, mdy or ymd`);
-  return { zone, time, day: /^\d{4}-\d\d-\d\d/.exec(flags.time ?? '')?.[0] ?? time?.slice(0, 10), order };
-}
 
 const inYear = ({ parts }: PartialTime, year: number): WrittenTime | undefined =>
   timeFromParts({ ...parts, year: String(year) });
@@ -61,9 +31,8 @@ function onDay({ parts }: PartialTime, time: number): WrittenTime | undefined {
 /** The latest time that is not in the future. Eight years reach a leap year. */
 function mostRecent(time: PartialTime): WrittenTime | undefined {
   const tomorrow = Date.now() + DAY_MS;
-  const years = Array.from({ length: 9 }, (_, back) => new Date(tomorrow).getUTCFullYear() - back);
-  for (const year of years) {
-    const written = inYear(time, year);
+  for (let back = 0; back <= 8; back++) {
+    const written = inYear(time, new Date(tomorrow).getUTCFullYear() - back);
     if (written && written.minute <= tomorrow) return written;
   }
   return undefined;
@@ -86,16 +55,12 @@ export class Dater {
 
   private dateOwn(time: SourceTime | undefined): Dated {
     if (!time) return { timestamp: this.options.time, mark: this.options.time ? undefined : 'missing' };
-    if (!isPartial(time)) return this.settled(time);
+    const { zone } = this.options;
+    if (!isPartial(time)) return settle(time, zone);
     const completed = wholeTimeOf(this.complete(time));
-    if (completed) return this.settled(completed);
+    if (completed) return settle(completed, zone);
     const recent = time.lacks === 'no_year' ? wholeTimeOf(mostRecent(time)) : undefined;
-    return { timestamp: recent && this.settled(recent).timestamp, mark: time.lacks, written: time.text };
-  }
-
-  private settled(time: WholeTime): Dated {
-    const { timestamp, doubt } = settle(time, this.options.zone);
-    return { timestamp, mark: doubt };
+    return { timestamp: recent && settle(recent, zone).timestamp, mark: time.lacks, written: time.text };
   }
 
   /** The first record is in the year, or on the day, of `--time`. Later ones follow it over New Year or midnight. */

@@ -1,9 +1,7 @@
 // Makes text formats of regular expressions with named groups: the built-in ones, and that of `--pattern`.
 import type { Fields } from '../../contract/fields.js';
-import { INFO } from '../../library/severity.js';
 import { type Draft, withAttributes } from '../../mapping/draft.js';
 import { fromFormat } from '../../mapping/from-json.js';
-import { type JsonFormat, WINSTON } from '../../mapping/json-formats.js';
 import { parseObject } from '../../mapping/json-value.js';
 import { UsageError } from '../usage-error.js';
 
@@ -14,25 +12,8 @@ export type TextFormat = (line: string) => Draft | undefined;
 export type Groups = Readonly<Record<string, string | undefined>>;
 
 /** Only `time`, `level` and `body` have a meaning among the groups of `--pattern`. */
-const USERS_GROUPS: JsonFormat = {
-  ...WINSTON,
-  time: ['time'],
-  level: ['level'],
-  body: ['body'],
-  scope: [],
-  service: [],
-  host: [],
-  pid: [],
-  errors: [],
-  stacks: [],
-};
-const OWN_GROUPS: JsonFormat = {
-  ...USERS_GROUPS,
-  scope: ['scope'],
-  service: ['service'],
-  host: ['host'],
-  pid: ['pid'],
-};
+const USERS_GROUPS = { time: ['time'], level: ['level'], body: ['body'] };
+const OWN_GROUPS = { ...USERS_GROUPS, scope: ['scope'], service: ['service'], host: ['host'], pid: ['pid'] };
 const ATTRIBUTE_NAMES: Groups = {
   thread: 'thread.name',
   header: 'log.header',
@@ -85,6 +66,6 @@ export function patternFormat(source: string): TextFormat {
     // What the pattern does not reach would be lost.
     const isWhole = fields.body === line || match[0].trim() === line.trim();
     const draft = fromFormat(USERS_GROUPS, isWhole ? fields : { ...fields, 'log.record.original': line });
-    return draft.levelDoubt === 'missing' ? { ...draft, severityNumber: INFO, levelDoubt: undefined } : draft;
+    return draft.levelDoubt === 'missing' ? { ...draft, levelDoubt: undefined } : draft;
   };
 }

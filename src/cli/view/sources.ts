@@ -23,7 +23,8 @@ const PARTS: readonly ((item: Item) => unknown)[] = [
 /** Names where each item came from, by whichever of the file, the service and the pod or host have differed so far. */
 export class Sources {
   private readonly files: ReadonlyMap<Input, string>;
-  private readonly parts = PARTS.map((read) => ({ read, first: undefined as unknown, differs: false }));
+  /** Two values are enough to show that a part differs. */
+  private readonly parts = PARTS.map((read) => ({ read, seen: new Set<string>() }));
   private readonly labels = new Map<string, string>();
   private width = 0;
   private areSeveral: boolean;
@@ -39,13 +40,12 @@ export class Sources {
 
   /** Looks through a batch before it is shown, so that its first line has a label too. */
   survey(batch: readonly Item[]): void {
-    for (const part of this.parts) {
-      for (const item of part.differs ? [] : batch) {
-        const value = part.read(item);
-        if (typeof value !== 'string') continue;
-        part.first ??= value;
-        if (value !== part.first) part.differs = this.areSeveral = true;
+    for (const { read, seen } of this.parts) {
+      for (const item of batch) {
+        const value = seen.size < 2 && read(item);
+        if (typeof value === 'string') seen.add(value);
       }
+      this.areSeveral ||= seen.size > 1;
     }
     if (this.areSeveral) for (const item of batch) this.width = Math.max(this.width, this.labelOf(item).length);
   }
@@ -56,7 +56,7 @@ export class Sources {
   }
 
   private labelOf(item: Item): string {
-    const values = this.parts.map(({ read, differs }) => differs && read(item));
+    const values = this.parts.map(({ read, seen }) => seen.size > 1 && read(item));
     const given = [...new Set([this.files.get(item.input), ...values])].filter((value) => typeof value === 'string');
     const key = given.join('\n');
     let label = this.labels.get(key);
