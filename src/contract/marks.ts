@@ -9,8 +9,5 @@ export const TIME_MARK = 'convert.time';
 /** Why the severity is not simply the record's own. */
 export const LEVEL_MARK = 'convert.level';
 
-/** Whether a time's mark says that it may be wrong. A container runtime's time is good to a few milliseconds. */
-export const isTimeInDoubt = (mark: unknown): boolean => mark !== undefined && mark !== 'container';
-
 /** Whether a level's mark says that it may be misread. A source that has no level has none to misread. */
 export const isLevelInDoubt = (mark: unknown): boolean => mark !== undefined && mark !== 'missing';

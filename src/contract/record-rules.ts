@@ -5,7 +5,7 @@ import { ENVIRONMENT } from '../record/resource.js';
 import { severityTextOf } from '../record/severity-mapper.js';
 import type { FieldNames } from './field-names.js';
 import { excerpt, type Fields, findPath, isFields, isGiven, isSpanId, isTraceId } from './fields.js';
-import { BODY_MARK, isLevelInDoubt, isTimeInDoubt, LEVEL_MARK, TIME_MARK, UNRECOGNISED } from './marks.js';
+import { BODY_MARK, isLevelInDoubt, LEVEL_MARK, TIME_MARK, UNRECOGNISED } from './marks.js';
 import { isPlaceholder } from './placeholders.js';
 import type { Check, Rule } from './rule.js';
 import type { StackTraces } from './stack-traces.js';
@@ -114,7 +114,8 @@ export const RECORD_RULES: readonly RecordRule[] = [
     find: ({ attributes }) =>
       unsound(attributes, UNRECOGNISED, (mark) => mark === false) ??
       unsound(attributes, BODY_MARK, () => false) ??
-      unsound(attributes, TIME_MARK, (mark) => !isTimeInDoubt(mark)) ??
+      // A container runtime's time is good to a few milliseconds.
+      unsound(attributes, TIME_MARK, (mark) => mark === 'container') ??
       unsound(attributes, LEVEL_MARK, (mark) => !isLevelInDoubt(mark)),
   },
   {

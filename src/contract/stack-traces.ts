@@ -14,11 +14,7 @@ interface Sighting {
 
 /** Stands in for a value of any size, so that the memory is bounded. */
 function digest(value: unknown): string {
-  return process
-    .getBuiltinModule('node:crypto')
-    .createHash('sha256')
-    .update(JSON.stringify([value]))
-    .digest('base64');
+  return process.getBuiltinModule('node:crypto').hash('sha256', JSON.stringify([value]), 'base64');
 }
 
 /** Remembers recent stack traces. Separate failures at one place have equal stacks too, and are no fault. */

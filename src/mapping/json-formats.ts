@@ -127,12 +127,11 @@ export const JOURNAL: JsonFormat = {
 };
 
 /** The JSON formats, but for the guidelines' own and OTLP. The first that recognises an object has it. */
-const JSON_FORMATS: readonly JsonFormat[] = [
+const ROWS: readonly Partial<JsonFormat>[] = [
   PINO,
   JOURNAL,
   // GELF
   {
-    ...WINSTON,
     recognises: (fields) => 'short_message' in fields,
     scale: syslogScale,
     body: ['short_message'],
@@ -141,7 +140,6 @@ const JSON_FORMATS: readonly JsonFormat[] = [
   },
   // Monolog
   {
-    ...WINSTON,
     recognises: (fields) =>
       'message' in fields && ('level_name' in fields || ('channel' in fields && 'datetime' in fields)),
     flatten: fromMonolog,
@@ -149,10 +147,9 @@ const JSON_FORMATS: readonly JsonFormat[] = [
     scope: ['channel'],
   },
   // winston's Logstash format
-  { ...WINSTON, recognises: (fields) => '@message' in fields && isFields(fields['@fields']), flatten: fromLogstash },
+  { recognises: (fields) => '@message' in fields && isFields(fields['@fields']), flatten: fromLogstash },
   // The Elastic Common Schema, which is the default of log4j's JsonTemplateLayout
   {
-    ...WINSTON,
     recognises: (fields) => 'log.level' in fields || 'level' in fieldsIn(fields.log),
     flatten: fromEcs,
     time: first('@timestamp', TIME),
@@ -165,7 +162,6 @@ const JSON_FORMATS: readonly JsonFormat[] = [
   PYTHON,
   // log4j's JsonLayout and logback's JsonEncoder
   {
-    ...WINSTON,
     recognises: (fields) => 'loggerName' in fields && 'level' in fields,
     flatten: fromJava,
     time: ['instant', 'timeMillis', ...TIME],
@@ -173,7 +169,6 @@ const JSON_FORMATS: readonly JsonFormat[] = [
   },
   // log4js
   {
-    ...WINSTON,
     recognises: (fields) => 'levelStr' in fieldsIn(fields.level),
     flatten: fromLog4js,
     time: ['startTime'],
@@ -181,7 +176,6 @@ const JSON_FORMATS: readonly JsonFormat[] = [
   },
   // Rust's tracing, with its fields nested or not
   {
-    ...WINSTON,
     recognises: (fields) =>
       'level' in fields && ('message' in fields || 'msg' in fields ? isFlatTracing(fields) : isFields(fields.fields)),
     flatten: fromTracing,
@@ -190,13 +184,14 @@ const JSON_FORMATS: readonly JsonFormat[] = [
   { ...PINO, recognises: isLikePino },
   // Go's slog, zap and logrus, for which a `message` or a `timestamp` is the application's own field
   {
-    ...WINSTON,
     recognises: (fields) => 'msg' in fields && ('time' in fields || 'ts' in fields) && isRecord(fields),
     time: first('time', first('ts', TIME)),
     body: first('msg', BODY),
   },
   WINSTON,
 ];
+/** A row says only how its format differs from the usual one. */
+const JSON_FORMATS = ROWS.map((row): JsonFormat => ({ ...WINSTON, ...row }));
 
 /** The format of a logger's record; nothing for other data. */
 export function jsonFormatOf(fields: Fields): JsonFormat | undefined {

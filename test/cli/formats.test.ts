@@ -452,3 +452,10 @@ test("no value under a logger's key crashes a reader or loses the record", async
     { seed: 14, numRuns: 1500 },
   );
 });
+
+test('a log that was copied from a web page, with no-break spaces, reads as the original does', () => {
+  const lines = `MSG:[22:43:19 19.12.2026] Server is HALTED\n2026-02-11 06:00:01 ERROR Login with password ${SECRET} failed\n`;
+  const { stdout } = barograph(['convert', '--timezone', 'UTC'], lines.replaceAll(' ', '\xa0'));
+  expect(stdout).toBe(barograph(['convert', '--timezone', 'UTC'], lines).stdout);
+  expect(parseLines(stdout).map(({ severityText }) => severityText)).toEqual(['INFO', 'ERROR']);
+});

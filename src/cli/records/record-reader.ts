@@ -68,10 +68,16 @@ export class RecordReader {
       return draft && this.itemOf(draft, first.entry);
     });
     if (isSecondLine) return;
-    const draft = entry.kind === 'text' && (this.read(text) ?? (time && levelAfter(time, text)));
+    const draft = entry.kind === 'text' && this.readLine(text, time);
     const item = draft ? this.itemOf(draft, entry) : this.itemOf(unrecognised(text), entry, text);
     if (draft || needsNextLine(text)) this.joiner.addRecord(item);
     else this.joiner.addText(item);
+  }
+
+  /** `time` is a container tool's. A log that was copied from a web page has no-break spaces. */
+  private readLine(text: string, time: string | undefined): Draft | undefined {
+    const draft = this.read(text) ?? (time ? levelAfter(time, text) : undefined);
+    return draft || !text.includes('\xa0') ? draft : this.readMessage(text.replaceAll('\xa0', ' '));
   }
 
   private itemOf(draft: Draft, entry: Entry, text?: string): Item {
