@@ -122,7 +122,7 @@ test.each([
   ['# TYPE jobs_total counter\njobs_total -1', 'metric-counter-negative'],
   ['a_bytes_bucket{k="a",le="1"} 1\na_bytes_bucket{k="b",le="2"} 1', 'metric-buckets-stable'],
   ['# TYPE a_bytes histogram\na_bytes_bucket{le="1"} 1', 'metric-buckets-stable'],
-  ['# TYPE a_bytes histogram\na_bytes_bucket{le="+Inf"} 1', 'metric-buckets-stable'],
+  ['# TYPE a_bytes histogram\na_bytes_bucket{le="+Inf"} 1', 'metric-buckets'],
   ['a_bytes{quantile="0.5"} 1\na_bytes_count 1', 'metric-summary'],
   [Array.from({ length: 2100 }, (_, n) => `depth{queue="q${n}"} 1`).join('\n'), 'metric-cardinality'],
   ['up{a="1",a="2"} 1', 'metric-format'],

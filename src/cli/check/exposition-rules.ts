@@ -58,7 +58,6 @@ export const FAMILY_RULES: readonly Check<Family & { readonly firstBounds: strin
     find({ name, declared, series, bounds, firstBounds }) {
       const lists = [...bounds.values()];
       if (lists.some((list) => list.join() !== firstBounds)) return `the bounds of "${name}" differ`;
-      if (lists[0]?.join() === 'Infinity') return `"${name}" has no bucket but +Inf`;
       const lacksLast = lists[0] ? !lists[0].includes(Infinity) : series > 0;
       return declared === 'histogram' && lacksLast && `"${name}" has no +Inf bucket`;
     },

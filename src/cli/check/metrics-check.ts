@@ -147,7 +147,7 @@ export class MetricsCheck {
       name,
       type,
       labels: [...family.labels],
-      buckets: finite?.length ? finite : undefined,
+      buckets: finite,
       justification,
     };
     this.report.addAll(applyChecks(METRIC_RULES, subject), line);
