@@ -137,6 +137,15 @@ test('the split and multi-line records of streams and containers do not mix', as
   expect((await read(compose)).contents).toEqual([{ b: 2 }, { a: 1 }]);
 });
 
+test('line by line, each piece of Bliss text comes as soon as it is complete', () => {
+  const seen = [];
+  const reader = new EntryReader(({ kind }) => seen.push(kind));
+  for (const text of ['out', '4RT006 [RUNTIME::ERROR]', 'T', 'D']) reader.push({ text });
+  expect(seen).toEqual(['text']);
+  for (const text of ['', '[RUNTIME::DONE] Done']) reader.push({ text });
+  expect(seen).toEqual(['text', 'bliss', 'bliss']);
+});
+
 test('a record ends a Bliss log that has no blank line after it', async () => {
   const { entries } = await read(`4RT006 [RUNTIME::ERROR]\nTitle\n{"data":1}\n${sample('legacy.log')}`);
   expect(entries.map(({ kind }) => kind)).toEqual(['bliss', 'json', 'syslog', 'text']);

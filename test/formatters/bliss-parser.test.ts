@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BlissParser, parseBliss } from '../../src/formatters/bliss/parser.js';
+import { parseBliss } from '../../src/formatters/bliss/parser.js';
 import { isHeaderLike } from '../../src/formatters/bliss/syntax.js';
 import { trickyText } from './tricky-text.js';
 
@@ -75,15 +75,6 @@ test.each(['[std::vector] grew', '12 [main:42] ready', '[1, 2]', 'at [RUNTIME::E
     expect(isHeaderLike(line)).toBe(false);
   },
 );
-
-test('line by line, each entry comes as soon as it is complete', () => {
-  const seen = [];
-  const parser = new BlissParser((entry) => seen.push(entry.kind));
-  for (const line of ['out', '4RT006 [RUNTIME::ERROR]', 'T', 'D']) parser.push(line);
-  expect([parser.isOpen, seen]).toEqual([true, ['output']]);
-  parser.push('');
-  expect([parser.isOpen, seen[1]]).toEqual([false, 'diagnostic']);
-});
 
 test('no word of any text is lost', () => {
   const check = (pieces) => {

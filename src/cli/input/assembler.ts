@@ -1,4 +1,4 @@
-import { BlissParser } from '../../formatters/bliss/parser.js';
+import { blissEntryOf, opensDiagnostic } from '../../formatters/bliss/parser.js';
 import { isBlank, isHeaderLike } from '../../formatters/bliss/syntax.js';
 import { isLogRecord } from '../../mapping/from-json.js';
 import { hasGuidelineShape } from '../../mapping/guidelines.js';
@@ -29,29 +29,23 @@ function syslogEntry(line: Line): Entry | undefined {
 /** Makes entries of one program's lines, recognising the format line by line. */
 export class Assembler {
   private readonly documents: JsonDocuments;
-  private readonly bliss: BlissParser;
-  /** The header of the open Bliss log, and how much has followed it. */
-  private header: Line | undefined;
-  private blissLength = 0;
+  /** The open Bliss log, and how much has followed its header. */
+  private bliss: { readonly header: Line; readonly lines: string[]; length: number } | undefined;
 
   constructor(private readonly emit: (entry: Entry) => void) {
     this.documents = new JsonDocuments(emit, (lines, isTorn) => this.salvage(lines, isTorn));
-    this.bliss = new BlissParser((log) => {
-      const line = this.header as Line;
-      emit(log.kind === 'output' ? { kind: 'text', isTorn: false, line } : { kind: 'bliss', log, line });
-    });
   }
 
   push(line: Line): void {
-    const { documents, bliss } = this;
+    const { documents } = this;
     if (documents.isOpen && documents.push(line)) return;
     const entry = jsonEntry(line) ?? syslogEntry(line);
-    if (bliss.isOpen && this.continuesBliss(line, entry)) return;
+    if (this.continuesBliss(line, entry)) return;
+    this.endBliss();
     if (entry) this.emit(entry);
     else if (isHeaderLike(line.text)) {
-      this.header = line;
-      this.blissLength = 0;
-      bliss.push(line.text);
+      this.bliss = { header: line, lines: [line.text], length: 0 };
+      if (!opensDiagnostic(line.text)) this.endBliss();
     } else if (!MAY_BE_JSON.test(line.text) || !documents.push(line)) {
       this.text(line, line.isUnended && STARTS_RECORD.test(line.text));
     }
@@ -59,24 +53,31 @@ export class Assembler {
 
   /** A live pipe has gone quiet. A Bliss log has no mark at its end, so it would wait for the next one. */
   pause(): void {
-    if (this.blissLength > 0) this.bliss.end();
+    if (this.bliss?.length) this.endBliss();
   }
 
   end(): void {
     this.documents.end();
-    this.bliss.end();
+    this.endBliss();
   }
 
-  /** Adds a line to the open Bliss log, or ends the log. Its title can be any text, even a record's. */
+  /** Adds a line to the open Bliss log, if it belongs there. Its title can be any text, even a record's. */
   private continuesBliss({ text }: Line, entry: Entry | undefined): boolean {
-    const isRecord = this.blissLength > 0 && entry && (entry.kind !== 'json' || isLogRecord(entry.object.fields));
-    this.blissLength += text.length + 1;
-    if (isRecord || isHeaderLike(text) || this.blissLength > LONGEST_LINE) {
-      this.bliss.end();
-      return false;
-    }
-    this.bliss.push(text.trimEnd());
+    const { bliss } = this;
+    if (!bliss) return false;
+    const isRecord = bliss.length > 0 && entry && (entry.kind !== 'json' || isLogRecord(entry.object.fields));
+    bliss.length += text.length + 1;
+    if (isRecord || isBlank(text) || isHeaderLike(text) || bliss.length > LONGEST_LINE) return false;
+    bliss.lines.push(text.trimEnd());
     return true;
+  }
+
+  private endBliss(): void {
+    if (!this.bliss) return;
+    const { header: line, lines } = this.bliss;
+    this.bliss = undefined;
+    const log = blissEntryOf(lines);
+    this.emit(log.kind === 'output' ? { kind: 'text', isTorn: false, line } : { kind: 'bliss', log, line });
   }
 
   /** Takes the lines of a broken document. They stay together, since a name on one can make the next a secret. */

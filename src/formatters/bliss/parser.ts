@@ -28,56 +28,33 @@ export interface BlissOutput {
 /** One piece of Bliss text. */
 export type BlissEntry = BlissDiagnostic | BlissDone | BlissOutput;
 
-/**
- * Reads Bliss text a line at a time. `emit` gets each entry when it is complete.
- * A malformed header ends the log before it, and comes as output for which `isHeaderLike` holds.
- */
-export class BlissParser {
-  private open: { readonly header: RegExpExecArray; readonly lines: string[] } | undefined;
+/** Whether a line is a diagnostic's header. The lines up to a blank one, or one like a header, then belong to it. */
+export const opensDiagnostic = (line: string): boolean => HEADER_LINE.test(line.trim());
 
-  constructor(private readonly emit: (entry: BlissEntry) => void) {}
-
-  /** Whether a diagnostic has begun and not ended, so that an ordinary line would belong to it. */
-  get isOpen(): boolean {
-    return this.open !== undefined;
-  }
-
-  /** Takes one line, without its line ending. */
-  push(given: string): void {
-    const line = withoutColor(given);
-    if (isBlank(line)) this.end();
-    else if (isHeaderLike(line)) this.begin(line);
-    else if (this.open) this.open.lines.push(unquoteLine(line));
-    else this.emit({ kind: 'output', text: line });
-  }
-
-  /** Ends the open diagnostic, if there is one. More lines may follow. */
-  end(): void {
-    if (!this.open) return;
-    const { header, lines } = this.open;
-    this.open = undefined;
-    const [, code = '', target = '', level] = header;
-    const [title = '', ...rest] = lines;
-    const description = rest.join('\n');
-    this.emit({ kind: 'diagnostic', code, target, level: level as BlissLevel, title, description });
-  }
-
-  private begin(line: string): void {
-    this.end();
-    const header = HEADER_LINE.exec(line.trim());
-    const [, target, message = ''] = DONE_LINE.exec(line.trim()) ?? [];
-    if (header) this.open = { header, lines: [] };
-    else this.emit(target ? { kind: 'done', target, message: message.trim() } : { kind: 'output', text: line });
-  }
+/** Reads a header with the lines that belong to it, or any other line alone. A malformed header is output. */
+export function blissEntryOf([first = '', ...others]: readonly string[]): BlissEntry {
+  const [, code, target = '', level] = HEADER_LINE.exec(first.trim()) ?? [];
+  const [title = '', ...rest] = others.map(unquoteLine);
+  if (code)
+    return { kind: 'diagnostic', code, target, level: level as BlissLevel, title, description: rest.join('\n') };
+  const [, done, message = ''] = DONE_LINE.exec(first.trim()) ?? [];
+  return done ? { kind: 'done', target: done, message: message.trim() } : { kind: 'output', text: first };
 }
 
 /** Reads Bliss text, coloured or not, into its diagnostics, success messages and lines of other output, in order. */
 export function parseBliss(text: string): BlissEntry[] {
   if (typeof text !== 'string') throw new TypeError('parseBliss needs a string; decode a Buffer with toString() first');
-  const entries: BlissEntry[] = [];
-  const parser = new BlissParser((entry) => entries.push(entry));
+  const groups: string[][] = [];
+  let isOpen = false;
   // A terminal turns a program's own CRLF into CR CR LF.
-  for (const line of text.replace(/^\ufeff/, '').split(/\r{0,2}\n|\r$/)) parser.push(line);
-  parser.end();
-  return entries;
+  const lines = text.replace(/^\ufeff/, '').split(/\r{0,2}\n|\r$/);
+  for (const line of lines.map(withoutColor)) {
+    if (isBlank(line)) isOpen = false;
+    else if (isOpen && !isHeaderLike(line)) groups.at(-1)?.push(line);
+    else {
+      groups.push([line]);
+      isOpen = opensDiagnostic(line);
+    }
+  }
+  return groups.map(blissEntryOf);
 }
