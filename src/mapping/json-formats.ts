@@ -126,7 +126,7 @@ export const JOURNAL: JsonFormat = {
   pid: ['_PID'],
 };
 
-/** The JSON formats, but for the guidelines' own and OTLP. The first that recognises an object has it. */
+/** The JSON formats, except the guidelines' own and OTLP, in the order in which they are tried. */
 const ROWS: readonly Partial<JsonFormat>[] = [
   PINO,
   JOURNAL,

@@ -37,7 +37,7 @@ export const BUCKETS_STABLE: Rule = {
 };
 
 const MOST_BUCKETS = 50;
-/** One more than the cap, for the series that takes what is over it. */
+/** One more than the cap, for the overflow series. */
 const MOST_SERIES = DEFAULT_MAX_SERIES + 1;
 
 /**

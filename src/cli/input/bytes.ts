@@ -4,7 +4,7 @@ import { UsageError } from '../usage-error.js';
 
 type Chunks = AsyncIterable<Buffer>;
 
-/** Enough to tell an encoding, and as much more as has arrived to tell a binary file. */
+/** Four bytes show the encoding. Up to 4,096, if they have arrived, are searched for signs of a binary file. */
 const LEAST_HEAD = 4;
 const MOST_HEAD = 4096;
 const GZIP = /^\x1f\x8b/;

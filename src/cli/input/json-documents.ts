@@ -19,7 +19,7 @@ const TOKEN = new RegExp(
 
 /**
  * Finds JSON objects that do not have a line each: pretty-printed, side by side, or in an array of any length. It
- * follows the grammar, so that a torn record is given up at the next line and takes no other with it.
+ * follows the grammar, so that a torn record is given up at the next line, and the records after it are still read.
  */
 export class JsonDocuments {
   /** The brackets that are open. */
@@ -48,12 +48,13 @@ export class JsonDocuments {
     this.held.push(line);
     this.heldLength += line.text.length + 1;
     const isValid = this.scan(line, found);
-    // A line goes back whole, unless it has ended an earlier line's object, is an array of records, or is a torn member.
-    const isOurs =
+    // An invalid line is left to the caller, unless it ends an earlier object, holds an array of records, or is a
+    // broken member of the open object.
+    const isConsumed =
       this.held.at(-1) === line
         ? wasOpen && (line.isUnended || INDENTED.test(line.text))
         : wasOpen || this.open[0] === '[';
-    if (!isValid && !isOurs) {
+    if (!isValid && !isConsumed) {
       this.held.pop();
       return this.abandon(false);
     }

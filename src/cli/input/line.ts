@@ -20,5 +20,5 @@ export interface Line {
 /** Is told where and why a part of the input could not be read. */
 export type Notify = (line: number, message: string) => void;
 
-/** What is said of a line over `LONGEST_LINE`. */
+/** The message for a line over `LONGEST_LINE`. */
 export const TOO_LONG = 'the line is over 16 MiB and was skipped; split it, for a JSON array with jq -c ".[]"';

@@ -1,7 +1,7 @@
 import { terminal } from '../terminal.js';
 import type { Item } from './item.js';
 
-/** What is said of each thing that a record needs and its source lacks. */
+/** The note for each thing that a record needs and its source lacks. */
 const NOTES = {
   unrecognised: 'the line is in no known format, and is marked convert.unrecognised; describe it with --pattern',
   missing: 'the record has no time that can be read, and is marked convert.time; set --time',

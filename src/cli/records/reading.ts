@@ -24,7 +24,7 @@ export class Reading {
   exitCode = 0;
   readonly times: TimeOptions;
   private readonly pattern: TextFormat | undefined;
-  /** Those of the inputs that are being read. */
+  /** One for each input that is being read. */
   private readonly joiners = new Set<TraceJoiner>();
 
   constructor(flags: Values<typeof READING_FLAGS>) {

@@ -76,7 +76,7 @@ export class TraceJoiner {
     return this.waiting.flatMap(({ record }) => record ?? []);
   }
 
-  /** Takes a record, or the first line of one. One that is only a line of a program's output may be a line of a trace. */
+  /** Takes a record, or its first line. A line of output that syslog or the journal took may be part of a trace. */
   addRecord(item: Item): void {
     const { origin } = item.entry.line;
     const block = item.draft.isOutputLine ? this.openBlock(origin) : undefined;

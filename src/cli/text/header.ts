@@ -71,7 +71,7 @@ function splitAt(text: string, level: string, start: number): Split | undefined 
   return isFirst || isHeader(before, isSetOff) ? { before, level, after } : undefined;
 }
 
-/** Whether a level's name is a logger's, as in ` - trace - ERROR - `: the next field, set off alike, is the level. */
+/** Whether a word that could be a level is a logger's name, as in ` - trace - ERROR - `, where the level follows. */
 function isLoggerName({ before, level, after }: Split): boolean {
   const [, separator = '', next] = /^( *[-|:;,\t] *)([A-Z]{4,8}) *\1/.exec(after) ?? [];
   return level !== level.toUpperCase() && before.endsWith(separator) && namedSeverityOf(next) !== undefined;

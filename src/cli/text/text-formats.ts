@@ -73,7 +73,7 @@ const timeAndLevel: TextFormat = (line) => {
   return fields && fromGroups(fields, line);
 };
 
-/** The text formats. The first that reads a line has it. */
+/** The text formats, in the order in which they are tried. */
 export const TEXT_FORMATS: readonly TextFormat[] = [
   // ecFlow
   row(String.raw`(?<type>MSG|LOG|ERR|WAR|DBG|OTH):\[${TIME}\]${BODY}`, ({ type = '' }) => ({
