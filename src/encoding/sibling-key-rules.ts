@@ -61,7 +61,7 @@ const isLabelledBy =
   (redactor, source, value) => {
     for (const key of labels) {
       const name = nameIn(source, key);
-      const reason = name && redactor.namesValue(name, value);
+      const reason = name && redactor.reasonFromName(name, value);
       if (reason && !redactor.harmlessUnder(name, [])?.(value)) return reason;
     }
     return undefined;
@@ -71,9 +71,8 @@ const isLabelledBy =
 const isApiKey: SiblingKeyRule = (redactor, source, key) => {
   const url = read(source, 'url');
   if (typeof url !== 'string' || typeof key !== 'string' || url.length + key.length > LONGEST_SETTING) return undefined;
-  return withoutReasons(redactor.text(`url: ${url}\nkey: ${key}`)).endsWith(`key: ${REDACTED}`)
-    ? 'credential'
-    : undefined;
+  const file = withoutReasons(redactor.text(`url: ${url}\nkey: ${key}`));
+  return file.endsWith(`key: ${REDACTED}`) ? 'credential' : undefined;
 };
 
 /** An item of Azure's lists of keys: `{ keyName: 'key1', value }`. */
@@ -83,20 +82,20 @@ const isListedKey: SiblingKeyRule = (redactor, source, value) =>
     : undefined;
 
 const isInWebKey: SiblingKeyRule = (redactor, source) =>
-  typeof read(source, 'kty') === 'string' ? redactor.namesValue('private_key') : undefined;
+  typeof read(source, 'kty') === 'string' ? redactor.reasonFromName('private_key') : undefined;
 
 const isInKubernetesSecret: SiblingKeyRule = (redactor, source) =>
-  read(source, 'kind') === 'Secret' ? redactor.namesValue('secret') : undefined;
+  read(source, 'kind') === 'Secret' ? redactor.reasonFromName('secret') : undefined;
 
 /** `{ sql: 'UPDATE users SET password = $1', values }`, or the same with the statement as the body. */
 export function isBoundToSecret(redactor: Redactor, source: object, values: unknown, body: string): Reason | undefined {
   if (Array.isArray(values) && values.length === 0) return undefined;
   for (const key of STATEMENT_KEYS) {
     const text = read(source, key);
-    const reason = typeof text === 'string' && redactor.bindsSecret(text);
+    const reason = typeof text === 'string' && redactor.reasonFromStatement(text);
     if (reason) return reason;
   }
-  return redactor.bindsSecret(body);
+  return redactor.reasonFromStatement(body);
 }
 
 /** `{ command: 'mysql', args }`, or the same with the program named in the body. */
@@ -141,7 +140,7 @@ function isPerson(source: Readonly<Record<string, unknown>>): boolean {
 
 const isPersonsName: SiblingKeyRule = (redactor, source, name) =>
   typeof name === 'string' && attempt(() => isPerson(source as Record<string, unknown>))
-    ? redactor.namesValue('given_name')
+    ? redactor.reasonFromName('given_name')
     : undefined;
 
 /** `Name` and `user.name`, but not the names that most records have. */

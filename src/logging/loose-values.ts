@@ -17,7 +17,7 @@ export function withNamedValuesHidden(redactor: Redactor, given: readonly unknow
   const bodyAt = given.findIndex((value) => typeof value === 'string');
   // In pino's order nothing follows the body, and there is nothing to read.
   if (bodyAt < 0 || bodyAt === given.length - 1) return given;
-  const reason = redactor.bindsSecret(given[bodyAt] as string);
+  const reason = redactor.reasonFromStatement(given[bodyAt] as string);
   if (reason) return given.map((value, index) => (index > bodyAt && isBound(value) ? redactor.marker(reason) : value));
   const [opening = '', ...pieces] = parseTemplate((given[bodyAt] as string).replaceAll('%%', '')).texts;
   let before = opening;

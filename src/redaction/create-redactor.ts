@@ -4,10 +4,10 @@ import { withEarlierMethods } from './earlier-release.js';
 import { secretsIn } from './known/environment.js';
 import { checkedSecret, KnownValues } from './known/known-values.js';
 import { explainedMarker, withoutReasons } from './markers.js';
-import { bindsSecret, boundValueFinder, FAILING_ROW_RULE } from './messages/sql.js';
+import { boundValueFinder, FAILING_ROW_RULE, reasonFromStatement } from './messages/sql.js';
 import { quotedValueFinders } from './messages/validators.js';
 import { Names } from './names/names.js';
-import { namesNextItem, namesValue, secretArguments } from './names/pairs.js';
+import { reasonAfter, reasonFromName, secretArguments } from './names/pairs.js';
 import { type RedactOptions, type RedactSettings, redactSettings } from './options.js';
 import { REDACTED, type Redactor } from './redactor.js';
 import type { TextRule } from './rule.js';
@@ -57,11 +57,11 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
     },
     version: 0,
     markerAfter(items, index) {
-      const reason = namesNextItem(names, items, index);
+      const reason = reasonAfter(names, items, index);
       return reason && marker(reason);
     },
-    namesValue: (name, value) => namesValue(names, name, value),
-    bindsSecret: (text) => bindsSecret(names, text),
+    reasonFromName: (name, value) => reasonFromName(names, name, value),
+    reasonFromStatement: (text) => reasonFromStatement(names, text),
     secretArguments: (command, args) => secretArguments(names, command, args),
   });
   return redactor;

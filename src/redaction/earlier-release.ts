@@ -2,23 +2,27 @@
 // copy. So the methods that a release calls have to stay, and a release's redactor has to work without those added since.
 import { REDACTED, type Redactor } from './redactor.js';
 
-/** The methods that the bridge of an earlier release calls, and that `Redactor` no longer has. */
+/** The methods that an earlier release calls, and that `Redactor` no longer has. It compares answers with `true`. */
 interface EarlierMethods {
   inspect(text: string): string;
   namesNextItem(items: readonly unknown[], index: number): boolean;
+  namesValue(name: string): boolean;
+  bindsSecret(text: string): boolean;
 }
 
 export function withEarlierMethods(redactor: Redactor): Redactor {
   return Object.assign(redactor, {
     inspect: (text) => redactor.text(text),
     namesNextItem: (items, index) => redactor.markerAfter(items, index) !== undefined,
+    namesValue: (name) => redactor.reasonFromName(name) !== undefined,
+    bindsSecret: (text) => redactor.reasonFromStatement(text) !== undefined,
   } satisfies EarlierMethods);
 }
 
-/** Gives the redactor the methods that it lacks if an earlier release made it. That has one marker, and no reasons. */
+/** Adds what an earlier release's redactor lacks, and changes none of its methods. It has one marker, and no reasons. */
 export function withCurrentMethods(redactor: Redactor): Redactor {
   if (Object.hasOwn(redactor, 'markerAfter')) return redactor;
-  const earlier = { ...redactor } as Redactor & EarlierMethods;
+  const earlier = redactor as Redactor & EarlierMethods;
   return Object.assign(redactor, {
     marker: () => REDACTED,
     markerUnder: () => REDACTED,
@@ -26,7 +30,7 @@ export function withCurrentMethods(redactor: Redactor): Redactor {
     // It has no `triggers`, so every string must go through `text`.
     holdsListed: () => true,
     markerAfter: (items, index) => (earlier.namesNextItem(items, index) ? REDACTED : undefined),
-    namesValue: (name) => (earlier.namesValue(name) ? 'keys' : undefined),
-    bindsSecret: (text) => (earlier.bindsSecret(text) ? 'keys' : undefined),
+    reasonFromName: (name) => (earlier.namesValue(name) ? 'keys' : undefined),
+    reasonFromStatement: (text) => (earlier.bindsSecret(text) ? 'keys' : undefined),
   } satisfies Partial<Redactor>);
 }

@@ -22,18 +22,10 @@ export interface RedactOptions {
 }
 
 /** The options, checked and filled in. */
-export interface RedactSettings {
-  readonly keys: readonly string[];
-  readonly allow: readonly string[];
-  readonly values: readonly string[];
-  /** Global copies of the user's patterns. */
-  readonly patterns: readonly RegExp[];
-  readonly rules: ReadonlySet<RuleName>;
-  readonly explain: boolean;
-}
+export type RedactSettings = Readonly<ReturnType<typeof redactSettings>>;
 
 /** Checks the `redact` option; throws a TypeError that names what is wrong. */
-export function redactSettings(options: RedactOptions): RedactSettings {
+export function redactSettings(options: RedactOptions) {
   if (typeof options === 'boolean') {
     throw new TypeError('redact is always on, and must be an object; use redact.disable to turn off a rule by name');
   }

@@ -52,9 +52,9 @@ export interface Redactor {
   /** The marker for the item after `index`, if the one there names it as a secret: raw headers, argv, `[name, value]`. */
   markerAfter(items: readonly unknown[], index: number): string | undefined;
   /** Why this text, as the `name` in an object such as `{ name: 'DB_PASSWORD', value }`, makes the value a secret. */
-  namesValue(name: string, value?: unknown): Reason | undefined;
+  reasonFromName(name: string, value?: unknown): Reason | undefined;
   /** Why the values bound to the text may be secrets: it is an SQL statement that names a sensitive column. */
-  bindsSecret(text: string): Reason | undefined;
+  reasonFromStatement(text: string): Reason | undefined;
   /** The positions of the secrets among the arguments of a program or of a Redis command. */
   secretArguments(command: string, args: readonly unknown[]): number[];
 }

@@ -118,6 +118,8 @@ describe('in a list', () => {
 });
 
 test('the name of a name-value object decides for its value', () => {
-  expect(['DB_PASSWORD', 'Authorization', 'API key', '/prod/db/password'].filter(redactor.namesValue)).toHaveLength(4);
-  expect(['HOST', 'max_tokens', 'key', 'Reset my password now'].filter(redactor.namesValue)).toEqual([]);
+  expect(['DB_PASSWORD', 'Authorization', 'API key', '/prod/db/password'].filter(redactor.reasonFromName)).toHaveLength(
+    4,
+  );
+  expect(['HOST', 'max_tokens', 'key', 'Reset my password now'].filter(redactor.reasonFromName)).toEqual([]);
 });

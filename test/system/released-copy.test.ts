@@ -48,7 +48,8 @@ test.each(['4ac92e9', 'e862c75'])('the bridge and a logger work together if one 
     const secret = ['zebra', 'crossing', 9].join('-');
     const word = ['plum', 'tree', 7].join('-');
     for (const [core, otel] of [['released', 'barograph/otel'], ['barograph', 'released/otel']]) {
-      const logging = (await import(core)).createLogging({ sinks: [{ write() {} }] });
+      const write = ({ attributes }) => JSON.stringify(attributes).includes(word) && console.log('{"attributes":"leaked"}');
+      const logging = (await import(core)).createLogging({ sinks: [{ write }] });
       const print = { onEmit: ({ body, attributes }) => console.log(JSON.stringify({ body, attributes })) };
       const provider = new LoggerProvider({ processors: [(await import(otel)).otelBridge(logging.logger), print] });
       const attributes = {
@@ -57,6 +58,7 @@ test.each(['4ac92e9', 'e862c75'])('the bridge and a logger work together if one 
         variable: { name: 'DB_PASSWORD', value: word },
         other: { name: 'region', value: 'north' },
         query: { sql: 'select 1 from towns where id = $1', params: [3] },
+        webKey: { kty: 'oct', k: word },
       };
       provider.getLogger('library').emit({ body: 'Saw ' + secret, attributes });
       logging.addSecret?.(secret);
@@ -71,6 +73,7 @@ test.each(['4ac92e9', 'e862c75'])('the bridge and a logger work together if one 
       variable: { name: 'DB_PASSWORD', value: '[REDACTED]' },
       other: { name: 'region', value: 'north' },
       query: { sql: 'select 1 from towns where id = $1', params: [3] },
+      webKey: { kty: 'oct', k: '[REDACTED]' },
     }),
   );
   // The first release has no known values.

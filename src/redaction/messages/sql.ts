@@ -31,8 +31,8 @@ function columnReason(names: Names, head: string, tail = ''): Reason | undefined
   return names.reasonAmong(parts.flatMap((part) => withoutReasons(part).replace(UNBOUND, ' ').match(COLUMN) ?? []));
 }
 
-/** See `Redactor.bindsSecret`. */
-export function bindsSecret(names: Names, text: string): Reason | undefined {
+/** See `Redactor.reasonFromStatement`. */
+export function reasonFromStatement(names: Names, text: string): Reason | undefined {
   if (text.length < SHORTEST_STATEMENT || !VERB.test(text.slice(0, LONGEST_LABEL))) return undefined;
   const tail = text.length > LONGEST_STATEMENT ? text.slice(-LONGEST_STATEMENT) : '';
   return columnReason(names, text.slice(0, LONGEST_STATEMENT), tail);

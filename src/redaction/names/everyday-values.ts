@@ -3,7 +3,7 @@ import { read, readKeys } from '../../internal/safe-read.js';
 import type { ValueTest } from '../redactor.js';
 import { isProseWord, isReference, isStandIn, looksRandom, readsAsWords } from '../values/plausibility.js';
 import { isCredential, type NameKind } from './name-kind.js';
-import { spell } from './spelling.js';
+import { lastPart, spell } from './spelling.js';
 import { isComplaintWord, isFlagWord, isMessageWord } from './vocabulary.js';
 
 const matching =
@@ -40,11 +40,9 @@ const VALIDATORS_STYLE =
 const isProcessId = (value: string): boolean =>
   /^(?:[\w.()-]{1,64}:)?\d{1,7}$/.test(value) && !looksRandom(value.replace(/:.*/, ''));
 
-const fieldOf = (name: string): readonly string[] => spell(name.slice(name.lastIndexOf('.') + 1)).words;
-
 /** The kind, with the values that this very name makes harmless: a message about it, a switch, a level or a process. */
 export function withOwnValues(name: string, kind: NameKind): NameKind {
-  const words = fieldOf(name);
+  const { words } = spell(lastPart(name));
   const isChosen = kind.shape === 'password' || isCredential(kind);
   const isProcess = /\b(?:session_id|Sid)$/.test(name);
   const isFlag = words.some(isFlagWord);
@@ -131,7 +129,7 @@ export function everydayValues(path: string, { weak, verdict, shape, unless }: N
   if (weak && verdict === 'hide-scalar') tests.push(isCount, isWord);
   if (shape !== 'password' && shape !== 'phrase') tests.push(isVersionRange);
   if (unless) tests.push((value) => /^(?:string|number|boolean)$/.test(typeof value) && unless(String(value)));
-  const field = AMONG_ERRORS.test(path) ? fieldOf(path) : undefined;
+  const field = AMONG_ERRORS.test(path) ? spell(lastPart(path)).words : undefined;
   if (field) tests.push((value) => typeof value === 'string' && isMessageAbout(field, value));
   const isHarmless: ValueTest = (value) =>
     (typeof value === 'string' && (isPlaceholder(value) || isReference(value))) || tests.some((test) => test(value));

@@ -8,7 +8,7 @@ import { isSecretParameter } from '../values/queries.js';
 import { AMONG_ERRORS, everydayValues, withOwnValues } from './everyday-values.js';
 import { isCredential, type NameKind, type NameRow } from './name-kind.js';
 import { isIdQualifier, isKeyMaterial, NAME_TABLE, ORDINARY_NAME } from './name-table.js';
-import { type Spelling, spell, wordBefore } from './spelling.js';
+import { lastPart, type Spelling, spell, wordBefore } from './spelling.js';
 import { FORM_ENDING, isCountingWord, isFlagWord, isMetadataWord, VARIANT_ENDING } from './vocabulary.js';
 
 const ALLOWED: NameKind = { rule: 'keys', verdict: 'allow', shape: 'word' };
@@ -144,8 +144,7 @@ export class Names {
     }
     if (this.usersKeys.some((key) => endsWithWords(spelling, key))) return USERS_KEY;
     const ending = this.rowFor(spelling);
-    const row =
-      ending !== undefined && ending.onlyIf === undefined ? ending : (this.credentialInLastPart(name) ?? ending);
+    const row = ending && !ending.onlyIf ? ending : (this.credentialInLastPart(name) ?? ending);
     if (row === undefined) return this.heldCredential(name, spelling);
     // An id or a digest ends in a short term, such as `Pw`, by chance.
     if (ORDINARY_NAME.test(name) || (row.weak && isRandomName(lastPart(name)))) return undefined;
@@ -236,8 +235,6 @@ const OWNER = /^(?:x|d|my|user|customer|client|contact|home|work|new|db)$/;
 const isRandomName = (name: string): boolean => /^[A-Za-z\d+/]*\d[A-Za-z\d+/]*$/.test(name) && looksRandom(name);
 
 const lettersOfTerms = ({ terms }: NameRow): string[] => wordsIn(terms.replaceAll('_', ''));
-
-const lastPart = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
 
 /** Whether the last parts of the dotted name are spelled as one of these paths. */
 function endsInPath(name: string, paths: ReadonlySet<string>): boolean {

@@ -1,4 +1,4 @@
-import { bindsSecret } from '../messages/sql.js';
+import { reasonFromStatement } from '../messages/sql.js';
 import type { Reason } from '../rule.js';
 import { holdsCommandSecret } from '../text/commands.js';
 import { isProseWord, looksChosen, looksGenerated } from '../values/plausibility.js';
@@ -58,27 +58,27 @@ function isAnotherPath(names: Names, name: string, kind: NameKind, value: string
   return kind.rule === 'phone' || (hasOwner && !looksGenerated(last)) || (hasField && !isSurname);
 }
 
-/** See `Redactor.namesValue`. */
-export function namesValue(names: Names, name: string, value?: unknown): Reason | undefined {
+/** See `Redactor.reasonFromName`. */
+export function reasonFromName(names: Names, name: string, value?: unknown): Reason | undefined {
   if (name.length > LONGEST_NAME || !names.mayBeName(name) || !NAME.test(name)) return undefined;
   const kind = names.kindOf(name);
   return typeof value === 'string' && kind?.onlyIf?.(value) ? kind.rule : names.reasonOf(name);
 }
 
 /** Why the item after `index` is a secret. See `Redactor.markerAfter`. */
-export function namesNextItem(names: Names, items: readonly unknown[], index: number): Reason | undefined {
+export function reasonAfter(names: Names, items: readonly unknown[], index: number): Reason | undefined {
   try {
     const name = items[index];
     if (typeof name !== 'string' || index + 1 >= items.length) return undefined;
     const next = items[index + 1];
     // `[statement, values]` and `[program, args]`.
-    const bound = Array.isArray(next) && bindsSecret(names, name);
+    const bound = Array.isArray(next) && reasonFromStatement(names, name);
     if (bound) return bound;
     const isArgument = Array.isArray(next)
       ? secretArguments(names, name, next).length > 0
       : names.readsCommands && typeof next === 'string' && holdsCommandSecret(items, index + 1);
     if (isArgument) return 'command-line';
-    const reason = namesValue(names, name, next);
+    const reason = reasonFromName(names, name, next);
     return reason && isPair(names, items, index, name, next) ? reason : undefined;
   } catch {
     // An item's getter threw. The serializer reports that when it reads the item itself.
@@ -89,7 +89,7 @@ export function namesNextItem(names: Names, items: readonly unknown[], index: nu
 function isPair(names: Names, items: readonly unknown[], index: number, name: string, next: unknown): boolean {
   // A secret that happens to read like a name, such as `test-api-key`, names nothing.
   const previous = index % 2 === 1 ? items[index - 1] : undefined;
-  if (typeof previous === 'string' && name[0] !== '-' && namesValue(names, previous)) return false;
+  if (typeof previous === 'string' && name[0] !== '-' && reasonFromName(names, previous)) return false;
   const isAligned = index % 2 === 0 && items.length % 2 === 0;
   if (typeof next === 'string') return isListedValue(names, name, next, isAligned);
   // `['token', 3]` is as likely a count, but an entry of a map names its value whatever that is.

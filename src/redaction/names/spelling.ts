@@ -24,3 +24,6 @@ export function wordBefore({ words }: Spelling, at: number): { readonly word: st
   }
   return { word: '', isWhole: true };
 }
+
+/** What follows the last dot of a path. */
+export const lastPart = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
