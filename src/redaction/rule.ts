@@ -44,7 +44,7 @@ export interface Finding extends Span {
 export interface Finder {
   /**
    * Pieces of text, with spaces between them. Case is ignored, a digit stands for any digit, and each of `_`, `-`
-   * and `.` for any of the three or a space.
+   * and `.` for any of the three or a space. One that begins with `^` counts only where a word starts.
    */
   readonly triggers: string;
   /**

@@ -128,7 +128,7 @@ export function everydayValues(path: string, { weak, verdict, shape, unless }: N
     .map(([, test]) => test);
   if (weak && verdict === 'hide-scalar') tests.push(isCount, isWord);
   if (shape !== 'password' && shape !== 'phrase') tests.push(isVersionRange);
-  if (unless) tests.push((value) => /^(?:string|number|boolean)$/.test(typeof value) && unless(String(value)));
+  if (unless) tests.push((value) => ['string', 'number', 'boolean'].includes(typeof value) && unless(String(value)));
   const field = AMONG_ERRORS.test(path) ? spell(lastPart(path)).words : undefined;
   if (field) tests.push((value) => typeof value === 'string' && isMessageAbout(field, value));
   const isHarmless: ValueTest = (value) =>
@@ -136,6 +136,7 @@ export function everydayValues(path: string, { weak, verdict, shape, unless }: N
   const isText: ValueTest = (item) => typeof item === 'string' && isHarmless(item);
   const isMessage: ValueTest = (item) => isText(item) || (field !== undefined && isFieldError(item, isText));
   // A field may have several messages.
-  return (value) =>
-    isHarmless(value) || (Array.isArray(value) ? value.length > 0 && isListOf(value, isMessage) : isMessage(value));
+  const isMessages: ValueTest = (value) =>
+    Array.isArray(value) ? value.length > 0 && isListOf(value, isMessage) : isMessage(value);
+  return (value) => isHarmless(value) || (typeof value === 'object' && isMessages(value));
 }

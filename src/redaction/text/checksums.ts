@@ -1,6 +1,6 @@
 import { lazy } from '../../internal/lazy.js';
 import type { Span, TextRule } from '../rule.js';
-import { isAlphanumeric, isWordStart, lineBefore, matchEnd, matchesAt, textBefore } from './reading.js';
+import { atWordStart, isAlphanumeric, isWordStart, lineBefore, matchEnd, matchesAt, textBefore } from './reading.js';
 
 /** The ways in which a card number is written. A longer number is tried first. */
 const cardLayouts = lazy((): readonly RegExp[] => [
@@ -77,7 +77,6 @@ const IBAN_COUNTRIES = `AD24 AE23 AL28 AT20 AZ28 BA20 BE16 BG22 BH22 BI27 BR29 B
   XK20 YE30`;
 
 function iban(text: string, start: number): Span | undefined {
-  if (!isWordStart(text, start)) return undefined;
   if (!matchesAt(/\w{4}(?:[A-Za-z\d]{11}|([ -])[A-Za-z\d]{4}\1[A-Za-z\d]{4}\1)/y, text, start)) return undefined;
   const entry = IBAN_COUNTRIES.indexOf(text.slice(start, start + 2).toUpperCase());
   const length = Number(IBAN_COUNTRIES.slice(entry + 2, entry + 4));
@@ -99,5 +98,5 @@ function passesMod97(characters: string): boolean {
 export const CHECKSUM_RULES: readonly TextRule[] = [
   { name: 'card-number', triggers: '0000000000000 0000_0000_0000 0000_000000_0000', find: cardNumber },
   // In a trigger, the two digits of the length stand for any check digits.
-  { name: 'iban', triggers: IBAN_COUNTRIES, find: iban },
+  { name: 'iban', triggers: atWordStart(IBAN_COUNTRIES), find: iban },
 ];

@@ -10,6 +10,9 @@ export function anyOf(list: string): (word: string) => boolean {
   return (word) => words().has(word);
 }
 
+/** These triggers, made to count only where a word starts. */
+export const atWordStart = (triggers: string): string => triggers.replace(/\S+/g, '^$&');
+
 /** Where a match of the sticky pattern at `at` ends, or -1. */
 export function matchEnd(pattern: RegExp, text: string, at: number): number {
   pattern.lastIndex = at;

@@ -1,6 +1,6 @@
 import type { TextRule } from '../rule.js';
 import { readsAsWords } from '../values/plausibility.js';
-import { anyOf, isWordStart, matchEnd, spanAt } from './reading.js';
+import { anyOf, atWordStart, matchEnd, spanAt } from './reading.js';
 
 // Patterns say `x{8}x*` for `x{8,}`, which would take stack for each character.
 
@@ -12,8 +12,8 @@ const format = (triggers: string, find: TextRule['find']): TextRule => ({ name: 
 /** A secret that is one of the prefixes, exactly, then at least 20 characters of the alphabet that are not words. */
 function prefixes(list: string, alphabet: Pattern): TextRule {
   const isPrefix = anyOf(list);
-  return format(list, (text, start, end) => {
-    if (!isWordStart(text, start) || !isPrefix(text.slice(start, end))) return undefined;
+  return format(atWordStart(list), (text, start, end) => {
+    if (!isPrefix(text.slice(start, end))) return undefined;
     const head = text.slice(end, end + 64);
     const body = head.slice(0, matchEnd(alphabet(), head, 0));
     if (body.length < 20 || readsAsWords(body) || /^(?:[a-z]{2,12}[_./-]){3}|^(?:[A-Z]{2,12}_){3}/.test(body))
@@ -78,7 +78,7 @@ const TOKENS: Readonly<Record<string, Pattern>> = {
 /** Tokens that their issuers mark, password hashes, and URLs whose path is the secret. */
 export const TOKEN_FORMAT_RULES: readonly TextRule[] = [
   ...Object.entries(TOKENS).map(([triggers, pattern]) =>
-    format(triggers, (text, start) => (isWordStart(text, start) ? spanAt(pattern(), text, start) : undefined)),
+    format(atWordStart(triggers), (text, start) => spanAt(pattern(), text, start)),
   ),
   // OpenStack's Fernet tokens, OpenShift, CircleCI, Buildkite, Pulumi, Heroku, Vercel, Netlify, Cloudflare, PlanetScale,
   // Supabase, Docker, Tailscale, NVIDIA, Together, Pinecone, LangSmith, Tavily, Weights & Biases, New Relic, SonarQube,

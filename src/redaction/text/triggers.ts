@@ -1,5 +1,5 @@
 import type { Finder, Finding } from '../rule.js';
-import { isDigit } from './reading.js';
+import { isAlphanumeric, isDigit } from './reading.js';
 
 /** A trigger that ends where the automaton is. */
 export interface Hit {
@@ -24,20 +24,20 @@ interface State {
  * would all compete for the same few sets of the processor's cache.
  */
 const ROW = 144;
-/** Row 0 is left empty, so that no state is 0. */
-export const START = ROW;
+/** Where no trigger has begun: inside a word, and where a word can start. Row 0 is left empty, so that no state is 0. */
+const IN_WORD = ROW;
+export const START = 2 * ROW;
 const FIRST_ROWS = 128;
 const SPACE = 0x20;
 
 /** The column of DEL stands for every character beyond ASCII too. */
 export const OTHER = 0x7f;
 
-/** The flags in the low bits of a negated entry of the table. */
+/** A flag in the lowest bit of a negated entry of the table. */
 export const ENDS_TRIGGER = 1;
-const NEEDS_ESCAPE = 2;
 
 /** The state that an entry of the table leads to. */
-export const stateOf = (entry: number): number => (entry < 0 ? -entry & ~(ENDS_TRIGGER | NEEDS_ESCAPE) : entry);
+export const stateOf = (entry: number): number => (entry < 0 ? -entry & ~ENDS_TRIGGER : entry);
 
 const needsEscape = (code: number): boolean => code < SPACE || code === 0x22 || code === 0x5c;
 
@@ -81,7 +81,8 @@ export class Triggers {
       this.ends.push(list.length);
     }
     this.list = foldedList(list);
-    this.addState('', [], START);
+    this.addState('', [], IN_WORD);
+    this.addState('^', [], IN_WORD);
   }
 
   /** The table's entry for one more character, which is at most `OTHER`. */
@@ -105,18 +106,19 @@ export class Triggers {
 
   private addStep(state: number, code: number): number {
     const next = folded(code) === code ? this.nextState(state, code) : stateOf(this.entry(state, folded(code)));
-    const flags = (this.hitsAt(next).length > 0 ? ENDS_TRIGGER : 0) | (needsEscape(code) ? NEEDS_ESCAPE : 0);
-    const entry = flags === 0 ? next : -(next | flags);
+    let entry = needsEscape(code) ? -next : next;
+    if (this.hitsAt(next).length > 0) entry = -(next | ENDS_TRIGGER);
     this.table[state + code] = entry;
     return entry;
   }
 
   private nextState(state: number, code: number): number {
     const from = this.stateAt(state);
-    const shorter = state === START ? START : stateOf(this.entry(from.fallback, code));
+    const empty = isAlphanumeric(code) ? IN_WORD : START;
+    const shorter = state === IN_WORD ? empty : stateOf(this.entry(from.fallback, code));
     const prefix = from.prefix + String.fromCharCode(code);
     const starts = this.startsOf(prefix, from);
-    if (starts.length === 0 && !(state === START && this.list.includes(` ${prefix}`))) return shorter;
+    if (starts.length === 0 && !(state === IN_WORD && this.list.includes(` ${prefix}`))) return shorter;
     return this.addState(prefix, starts, shorter);
   }
 
@@ -135,10 +137,11 @@ export class Triggers {
 
   private addState(prefix: string, starts: readonly number[], fallback: number): number {
     const depth = prefix.length;
+    const length = prefix[0] === '^' ? depth - 1 : depth;
     const ended: Hit[] = [];
     for (const start of starts) {
       if (this.list.charCodeAt(start + depth) !== SPACE) continue;
-      ended.push({ length: depth, finder: this.finders[this.ends.findIndex((end) => start < end)] as Finder });
+      ended.push({ length, finder: this.finders[this.ends.findIndex((end) => start < end)] as Finder });
     }
     if (depth > 0) ended.push(...this.stateAt(fallback).hits);
     const hits = ended.filter(({ finder }, index) => ended.findIndex((hit) => hit.finder === finder) === index);
