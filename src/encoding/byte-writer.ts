@@ -1,5 +1,5 @@
 import { lengthOf, unitAt } from '../internal/string-access.js';
-import { NUMBER_BYTES, writeDigits, writeNumber } from './numbers.js';
+import { NUMBER_BYTES, writeNumber } from './numbers.js';
 
 /**
  * JSON that is encoded once and written many times, eight bytes to a number. No eight bytes of our JSON are a NaN, whose
@@ -75,12 +75,6 @@ export class ByteWriter {
     const end = writeNumber(this.view, this.length, number);
     if (end > 0) this.length = end;
     else this.ascii(Number.isFinite(number) ? String(number) : `"${number}"`);
-  }
-
-  /** A whole number as `count` digits. */
-  digits(whole: number, count: number): void {
-    this.reserve(count);
-    this.length = writeDigits(this.view, this.length, whole, count);
   }
 
   textOf(start = 0, end = this.length): string {

@@ -9,9 +9,6 @@ const ESCAPES = Uint8Array.from({ length: OTHER }, (_, code) =>
   '"\\nrt'.charCodeAt('"\\\n\r\t'.indexOf(String.fromCharCode(code))),
 );
 
-/** Where the automaton is, between the steps below. None of them calls the application's code. */
-let state = START;
-
 /**
  * Writes a text as a JSON string in the same pass that searches it for secrets. Gives false if a finder finds anything,
  * or a rare character needs `jsonText`: the caller must then discard what was written.
@@ -20,38 +17,24 @@ export function writeIfClean(out: ByteWriter, triggers: Triggers, text: string):
   const length = lengthOf(text);
   // No UTF-16 unit that is written here takes more than three bytes.
   out.reserve(length * 3 + 2);
-  out.bytes[out.length++] = QUOTE;
-  state = START;
-  const index = writePlain(out, triggers.table, text, 0, length);
-  if (index < length && !writeRest(out, triggers, text, index, length)) return false;
-  out.bytes[out.length++] = QUOTE;
-  return true;
-}
-
-/** Writes ASCII that needs no escape and ends no trigger. V8 moves its checks out of a loop only if that has no call. */
-function writePlain(out: ByteWriter, table: Int32Array, text: string, from: number, length: number): number {
   const { bytes } = out;
-  const offset = (out.length - from) | 0;
-  let current = state | 0;
-  let index = from | 0;
-  for (; index < length; index++) {
-    const code = unitAt(text, index);
-    if (code >= 0x7f) break;
-    const next = table[(current + code) | 0] as number;
-    if (next <= 0) break;
-    current = next;
-    bytes[(offset + index) | 0] = code;
-  }
-  state = current;
-  out.length = offset + index;
-  return index;
-}
-
-function writeRest(out: ByteWriter, triggers: Triggers, text: string, from: number, length: number): boolean {
-  const { bytes } = out;
-  for (let index = from; index < length; ) {
-    const code = unitAt(text, index++);
-    let at = out.length;
+  let at = out.length;
+  bytes[at++] = QUOTE;
+  for (let index = 0, state = START; ; index++) {
+    const { table } = triggers;
+    const offset = (at - index) | 0;
+    let code = 0;
+    // Most text is ASCII that needs no escape and ends no trigger. V8 makes a loop tighter if it has no call.
+    for (; index < length; index++) {
+      code = unitAt(text, index);
+      if (code >= OTHER) break;
+      const next = table[(state + code) | 0] as number;
+      if (next <= 0) break;
+      state = next;
+      bytes[(offset + index) | 0] = code;
+    }
+    at = offset + index;
+    if (index >= length) break;
     if (code < OTHER) {
       const letter = ESCAPES[code] as number;
       if (letter !== 0) bytes[at++] = BACKSLASH;
@@ -68,16 +51,16 @@ function writeRest(out: ByteWriter, triggers: Triggers, text: string, from: numb
     } else {
       // Each half of a surrogate pair writes two of the character's four bytes.
       const isFirst = code < 0xdc00;
-      const point = text.codePointAt(isFirst ? index - 1 : index - 2) ?? 0;
+      const point = text.codePointAt(isFirst ? index : index - 1) ?? 0;
       if (point <= 0xffff) return false;
       bytes[at++] = isFirst ? 0xf0 | (point >> 18) : 0x80 | ((point >> 6) & 0x3f);
       bytes[at++] = 0x80 | ((isFirst ? point >> 12 : point) & 0x3f);
     }
-    out.length = at;
     const entry = triggers.entry(state, Math.min(code, OTHER));
     state = stateOf(entry);
-    if (entry < 0 && (-entry & ENDS_TRIGGER) !== 0 && triggers.findAt(state, text, index) !== undefined) return false;
-    if (code < 0x800) index = writePlain(out, triggers.table, text, index, length);
+    if (entry < 0 && (entry & ENDS_TRIGGER) !== 0 && triggers.findAt(state, text, index + 1)) return false;
   }
+  bytes[at] = QUOTE;
+  out.length = at + 1;
   return true;
 }

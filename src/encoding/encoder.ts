@@ -9,12 +9,12 @@ import type { WrittenStacks } from './errors.js';
 import { JSON_STRING, jsonText } from './json-text.js';
 import { KeyCache } from './keys.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
+import { fourDigits } from './numbers.js';
 import type { SerializerRules } from './serializer.js';
 import { StackCache } from './stack-cache.js';
 
 /** The most that a line's fixed keys, timestamp, ids, severity and line feed take. */
 const ENVELOPE_BYTES = 224;
-const ZONE = fragmentOf('Z"');
 const TRACE_ID = fragmentOf(',"traceId":"');
 const SPAN_ID = fragmentOf('","spanId":"');
 const ENDING = fragmentOf('}\n');
@@ -50,9 +50,10 @@ function newRules(redactor: Redactor, limits: Limits, stackLevel: number, writte
 export class Encoder {
   private cached: SerializerRules;
   private version: number;
-  /** The start of the latest second, and a line up to that second's milliseconds. */
-  private second = Number.NaN;
-  private upToMilliseconds = ZONE;
+  /** The latest record's time; a line's start with a timestamp in that second; and its milliseconds and `Z`. */
+  private time = -1;
+  private timestamp: Fragment = NO_ATTRIBUTES;
+  private milliseconds = 0;
 
   constructor(
     private readonly redactor: Redactor,
@@ -129,13 +130,9 @@ export class Encoder {
 
   /** Writes the start of a line: its timestamp and trace ids. */
   opening(out: ByteWriter, time: number, trace: TraceIds | undefined): void {
-    if (!(time >= this.second && time < this.second + 1000)) {
-      this.second = time - (time % 1000);
-      this.upToMilliseconds = fragmentOf(`{"timestamp":"${new Date(this.second).toISOString().slice(0, -4)}`);
-    }
-    out.fragment(this.upToMilliseconds);
-    out.digits(time - this.second, 3);
-    out.fragment(ZONE);
+    if (time !== this.time) this.setTime(time);
+    out.fragment(this.timestamp);
+    out.view.setInt32(out.length - '000Z"'.length, this.milliseconds, true);
     if (trace === undefined) return;
     out.fragment(TRACE_ID);
     out.ascii(trace.traceId);
@@ -194,6 +191,13 @@ export class Encoder {
     const line = out.textOf(0, out.length - 1);
     out.release();
     return line;
+  }
+
+  private setTime(time: number): void {
+    if (Math.floor(time / 1000) !== Math.floor(this.time / 1000))
+      this.timestamp = fragmentOf(`{"timestamp":"${new Date(time).toISOString()}"`);
+    this.time = time;
+    this.milliseconds = (fourDigits((time % 1000) | 0) >> 8) | (0x5a << 24);
   }
 
   private refreshed(encoded: EncodedAttributes): EncodedAttributes {

@@ -1,9 +1,3 @@
-import {
-  ATTR_ERROR_TYPE,
-  ATTR_EXCEPTION_MESSAGE,
-  ATTR_EXCEPTION_STACKTRACE,
-  ATTR_EXCEPTION_TYPE,
-} from '@opentelemetry/semantic-conventions';
 import { isReadableError, read, readProperties } from '../internal/safe-read.js';
 import { ERROR, FATAL, TRACE } from '../library/severity.js';
 import { ambient } from '../record/ambient.js';
@@ -65,10 +59,10 @@ export function describeError(error: Error, policy: ErrorPolicy): ErrorDescripti
 export function errorAttributes(error: ErrorDescription): Record<string, unknown> {
   const { type, code } = error;
   return {
-    [ATTR_ERROR_TYPE]: code === undefined ? type : String(code),
-    [ATTR_EXCEPTION_TYPE]: type,
-    [ATTR_EXCEPTION_MESSAGE]: error.message,
-    [ATTR_EXCEPTION_STACKTRACE]: error.stacktrace,
+    'error.type': code === undefined ? type : String(code),
+    'exception.type': type,
+    'exception.message': error.message,
+    'exception.stacktrace': error.stacktrace,
     'exception.repeated': error.repeated,
     'exception.causes': error.causes,
     'exception.fields': error.fields,

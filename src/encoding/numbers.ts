@@ -1,11 +1,13 @@
 // V8 turns a number into a string on the heap, which then has to be copied. Everyday numbers are written here instead,
-// with the same digits: the fewest that read back as the same double, and of those the nearest.
+// with the same digits: the fewest that read back as the same double, and of those the nearest. The processor cannot
+// predict digits, so comparisons of them are added up, as 0 or 1, where a branch would be slow.
 
 /** The most that `writeNumber` touches. */
 export const NUMBER_BYTES = 40;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
+const ZEROS = 0x30303030;
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 /** Rounding errors below are far smaller than this. A closer decision is left to V8. */
 const MARGIN = 1e-6;
@@ -17,8 +19,8 @@ export function writeNumber(view: DataView, start: number, number: number): numb
   const whole = size | 0;
   let at = start;
   if (number < 0) view.setUint8(at++, MINUS);
-  let count = 1;
-  for (let power = 10; power <= whole; power *= 10) count++;
+  let count = 1 + +(whole >= 10) + +(whole >= 100) + +(whole >= 1000);
+  for (let power = 1e4; power <= whole; power *= 10) count++;
   at = writeDigits(view, at, whole, count);
   if (whole === size) return at;
   view.setUint8(at++, POINT);
@@ -26,12 +28,13 @@ export function writeNumber(view: DataView, start: number, number: number): numb
   // No two numbers of up to 15 digits are the same double, so if these read back the same they are the fewest.
   const isShort = (whole * 1e4 + fourPlaces) / 1e4 === size;
   at = isShort ? writeDigits(view, at, fourPlaces, 4) : writeLongFraction(view, at, size, whole === 0 ? 0 : count);
-  while (at > 0 && view.getUint8(at - 1) === ZERO) at--;
+  // The last zeros go, up to four at a time.
+  for (let zeros = 4; at > 0 && zeros === 4; at -= zeros) zeros = Math.clz32(view.getInt32(at - 4, true) ^ ZEROS) >> 3;
   return at;
 }
 
 /** Writes a whole number as `count` digits, nine at most, and up to three bytes of no meaning after them. */
-export function writeDigits(view: DataView, start: number, whole: number, count: number): number {
+function writeDigits(view: DataView, start: number, whole: number, count: number): number {
   let at = start;
   let rest = whole | 0;
   if (count > 8) {
@@ -47,11 +50,11 @@ export function writeDigits(view: DataView, start: number, whole: number, count:
 }
 
 /** The characters of a number below 10,000, the first in the lowest byte. Both pairs are divided by ten at once. */
-function fourDigits(whole: number): number {
+export function fourDigits(whole: number): number {
   const hundreds = (whole * 5243) >>> 19;
   const pairs = hundreds | ((whole - hundreds * 100) << 16);
   const tens = (Math.imul(pairs, 103) >>> 10) & 0x000f000f;
-  return tens | ((pairs - tens * 10) << 8) | 0x30303030;
+  return tens | ((pairs - tens * 10) << 8) | ZEROS;
 }
 
 /** Scales the fraction to 17 significant digits, and rounds it to 15, 16 or 17: the first that reads back the same. */
@@ -73,19 +76,13 @@ function writeLongFraction(view: DataView, start: number, size: number, wholeDig
   const ones = (lower + 0.5) | 0;
   const toHundreds = Math.abs(hundreds - lower);
   const toTens = Math.abs(tens - lower);
-  const rounded = toHundreds < halfGap ? hundreds : toTens < halfGap ? tens : ones;
+  const rounded = ones + (tens - ones) * +(toTens < halfGap) + (hundreds - tens) * +(toHundreds < halfGap);
   const isAtEdge = Math.abs(toHundreds - halfGap) < MARGIN || Math.abs(toTens - halfGap) < MARGIN;
   const isTie = toTens > 5 - MARGIN || Math.abs(ones - lower) > 0.5 - MARGIN;
-  const carry = rounded >= 1e8 ? 1 : 0;
-  if (isAtEdge || isTie || lower < 0 || upper + carry >= 1e9) return 0;
+  if (isAtEdge || isTie || lower < 0 || rounded >= 1e8 || upper >= 1e9) return 0;
   let at = start;
   for (; places > 17; places--) view.setUint8(at++, ZERO);
-  return writeDigits(
-    view,
-    places > 8 ? writeDigits(view, at, upper + carry, places - 8) : at,
-    rounded - carry * 1e8,
-    8,
-  );
+  return writeDigits(view, places > 8 ? writeDigits(view, at, upper, places - 8) : at, rounded | 0, 8);
 }
 
 const highestBit = (number: number): number => 1 << (31 - Math.clz32(number));

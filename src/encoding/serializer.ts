@@ -2,7 +2,7 @@ import { read, readProperties, unreadable } from '../internal/safe-read.js';
 import { lengthOf } from '../internal/string-access.js';
 import { attempt, isError } from '../library/call.js';
 import { isMarker } from '../redaction/markers.js';
-import type { KeyVerdict, Redactor } from '../redaction/redactor.js';
+import { type KeyVerdict, REDACTED, type Redactor } from '../redaction/redactor.js';
 import { type ByteWriter, type Fragment, fragmentOf } from './byte-writer.js';
 import { writeIfClean } from './clean-strings.js';
 import { ErrorSecrets } from './error-secrets.js';
@@ -19,7 +19,6 @@ export const SCALAR_BYTES = 32;
 /** Room that an open array or object holds back for its brackets and the mark of a cut. */
 export const CLOSING_BYTES = 48;
 
-const QUOTE = 0x22;
 const COMMA = 0x2c;
 const OPENING_BRACKET = 0x5b;
 export const OPENING_BRACE = 0x7b;
@@ -27,7 +26,10 @@ const NULL = fragmentOf('null');
 const TRUE = fragmentOf('true');
 const FALSE = fragmentOf('false');
 const LEFT_OUT = fragmentOf(`"${TRUNCATED}"`);
+const HIDDEN = fragmentOf(`"${REDACTED}"`);
 const CIRCULAR = fragmentOf('"[circular]"');
+
+type Ancestors = { readonly value: object; readonly outer: Ancestors } | undefined;
 
 /** What all the serializers of one encoder share. */
 export interface SerializerRules {
@@ -48,8 +50,9 @@ export class Serializer {
   protected bodyText = '';
   /** Set once an error with fields has been met. */
   private errorSecrets: ErrorSecrets | undefined = undefined;
-  /** The objects that the serializer is inside of. */
-  private ancestors: object[] | undefined = undefined;
+  /** The objects that the serializer is inside of, below `root`, and how many they are. */
+  private ancestors: Ancestors = undefined;
+  private depth = 0;
   /** Keys of objects with more than the limit: listing them again for each appearance would be unbounded work. */
   private longKeyLists: Map<object, string[]> | undefined = undefined;
 
@@ -176,10 +179,7 @@ export class Serializer {
     }
     this.errorSecrets?.add(value, marker);
     const shown = isMarker(value) ? value : marker;
-    this.room -= shown.length + 2;
-    this.out.byte(QUOTE);
-    this.out.ascii(shown);
-    this.out.byte(QUOTE);
+    this.spend(shown === REDACTED ? HIDDEN : fragmentOf(`"${shown}"`));
   }
 
   /** A string as JSON, filtered and cut to the limits, and charged for. */
@@ -234,14 +234,16 @@ export class Serializer {
   }
 
   private object(value: object, key: Key, verdict: KeyVerdict): void {
-    this.ancestors ??= [];
     const { ancestors, room } = this;
-    if (value === this.root || ancestors.includes(value)) {
+    let same = ancestors;
+    while (same !== undefined && same.value !== value) same = same.outer;
+    if (value === this.root || same !== undefined) {
       this.spend(CIRCULAR);
       return;
     }
     const start = this.out.length;
-    ancestors.push(value);
+    this.ancestors = { value, outer: ancestors };
+    this.depth++;
     try {
       if (isOrdinary(value)) this.container(value, key, verdict, 0, true);
       else this.special(value, key, verdict);
@@ -251,7 +253,8 @@ export class Serializer {
       this.out.length = start;
       this.string(unreadable(thrown));
     } finally {
-      ancestors.pop();
+      this.ancestors = ancestors;
+      this.depth--;
     }
   }
 
@@ -282,7 +285,7 @@ export class Serializer {
 
   /** Whether the serializer is too deep, or too short of room, to open an array or an object. */
   private isAtLimit(): boolean {
-    return (this.ancestors as object[]).length > this.rules.limits.depth || this.room < CLOSING_BYTES + SCALAR_BYTES;
+    return this.depth > this.rules.limits.depth || this.room < CLOSING_BYTES + SCALAR_BYTES;
   }
 
   /** `more` is the number of entries that were left out before the serializer got the container. */
@@ -336,10 +339,9 @@ export class Serializer {
    */
   private members(source: object, parent: Key, isPlain: boolean): number {
     const { keys, limits } = this.rules;
-    const names = this.keysOf(source);
-    // The loop lists all keys again, inherited ones too, so it gets a copy where they could be many.
-    const mayBeMany = names.length > limits.items || (!isPlain && inheritsData(source));
-    const listed = mayBeMany ? readProperties(source, names.slice(0, limits.items)) : source;
+    // The loop lists all keys, inherited ones too, so it gets a copy where they could be many.
+    const mayBeMany = this.longKeyLists?.has(source) || (!isPlain && inheritsData(source));
+    const listed = mayBeMany ? readProperties(source, this.keysOf(source).slice(0, limits.items)) : source;
     let altered: Set<string> | undefined;
     let previous: Key | undefined;
     let index = 0;
@@ -352,7 +354,8 @@ export class Serializer {
         altered ??= new Set();
         key = distinct(key, source, altered);
       }
-      if (index === limits.items || this.room < key.length + SCALAR_BYTES) return Math.max(names.length - index, 1);
+      if (index === limits.items || this.room < key.length + SCALAR_BYTES)
+        return Math.max(this.keysOf(source).length - index, 1);
       index++;
       let value: unknown;
       try {
@@ -364,7 +367,7 @@ export class Serializer {
       if (value === undefined) this.room -= key.length;
       else this.member(key, value, source);
     }
-    return Math.max(names.length - limits.items, 0);
+    return mayBeMany ? this.keysOf(source).length - index : 0;
   }
 }
 

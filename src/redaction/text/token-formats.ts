@@ -71,7 +71,7 @@ const TOKENS: Readonly<Record<string, Pattern>> = {
     /\$(?:[1567yPHS]|2[abxy]?|gy|apr1|sha1|md5(?:,rounds=\d+)?|argon2(?:id|i|d)|scrypt|pbkdf2[\w-]{0,8}|bcrypt-sha256)\$(?![\d$]{6}\$)[\w$=,./+]{24}[\w$=,./+]*(?<!,)/y,
   'pbkdf2_sha argon2$ bcrypt$ bcrypt_sha scrypt$ scrypt:0 scram-sha-0': () =>
     /(?:(?:pbkdf2_sha\d{1,3}|argon2|bcrypt(?:_sha256)?|scrypt|SCRAM-SHA-(?:1|256))|(?:pbkdf2:sha\d{1,3}|scrypt)(?::\d{1,8}){1,3})\$[\w$=,./+:]{24}[\w$=,./+:]*(?<![,:])/y,
-  'pbkdf2:sha {ssha {sha {md5} {smd5} {crypt} {pbkdf2 md5 *': () =>
+  'pbkdf2:sha {ssha {sha {md5} {smd5} {crypt} {pbkdf2 md5 *0 *a *b *c *d *e *f': () =>
     /pbkdf2:sha\d{1,3}(?::\d{1,8})?\$[\w$]{24}[\w$]*|\{(?:S?SHA\d{0,3}|S?MD5|CRYPT|PBKDF2[\w-]{0,8})\}[\w$=./+]{13}[\w$=./+]*|md5[\da-f]{32}\b|\*[\dA-F]{40}(?![\w./-])/y,
 };
 
