@@ -118,8 +118,7 @@ export class Triggers {
     const shorter = state === IN_WORD ? empty : stateOf(this.entry(from.fallback, code));
     const prefix = from.prefix + String.fromCharCode(code);
     const starts = this.startsOf(prefix, from);
-    if (starts.length === 0 && !(state === IN_WORD && this.list.includes(` ${prefix}`))) return shorter;
-    return this.addState(prefix, starts, shorter);
+    return starts.length === 0 && state !== IN_WORD ? shorter : this.addState(prefix, starts, shorter);
   }
 
   /** At start-up, a native search of the list is faster than a loop over a hundred triggers. */
