@@ -6,8 +6,10 @@ import { eventNameOf, hrTimeOf, scopeNameOf } from '../mapping.js';
 import { loadResourceFactory } from '../peers.js';
 import { watchResponses } from '../sdk-internals.js';
 import type { OtelExporter, OtelRecord } from '../sdk-types.js';
-import { type LineParts, UNEXPECTED } from '../wire/line-reader.js';
+import type { LineParts } from '../wire/line-reader.js';
+import { OPEN_OBJECT } from '../wire/message-writer.js';
 import { retryInfoOf } from '../wire/protobuf-reader.js';
+import { UNEXPECTED } from '../wire/source.js';
 import { type Outcome, outcomeOfResponse, outcomeOfStatus, textAt, unanswered } from './outcome.js';
 import { type Sender, timedOut, untraced } from './sender.js';
 
@@ -57,10 +59,11 @@ export class ExporterSender implements Sender {
   }
 
   add(parts: LineParts): void {
-    const { source, time, trace, severityNumber, resource } = parts;
+    const { source, traceFlags, resource } = parts;
+    const { time, ids, severityNumber } = parts.opening;
     const body: unknown = JSON.parse(source.bytes.toString('utf8', parts.bodyStart, parts.bodyEnd));
     const attributes: LogValues = JSON.parse(source.bytes.toString('utf8', parts.attributesStart, parts.attributesEnd));
-    if (typeof body !== 'string' || source.text[parts.attributesStart] !== '{') throw UNEXPECTED;
+    if (typeof body !== 'string' || source.bytes[parts.attributesStart] !== OPEN_OBJECT) throw UNEXPECTED;
     const name = scopeNameOf(attributes);
     if (this.scope.name !== name) this.scope = { name };
     if (this.resource?.from !== resource) this.resource = { from: resource, value: this.makeResource(resource) };
@@ -68,7 +71,7 @@ export class ExporterSender implements Sender {
     this.records.push({
       hrTime,
       hrTimeObserved: hrTime,
-      spanContext: trace,
+      spanContext: ids && { ...ids, traceFlags },
       severityText: severityTextOf(severityNumber),
       severityNumber,
       body,

@@ -3,29 +3,29 @@ import { HIGHEST } from '../../library/severity.js';
 import { traceIdsOf } from '../../logging/context/trace-ids.js';
 import type { LogValues } from '../../record/record.js';
 import { isRecordTime } from '../../record/timestamp.js';
-
-/** What is thrown for a line that is not as the encoder writes it. It is made once: a stack costs more than a line. */
-export const UNEXPECTED = new SyntaxError('The line is not a record in compact JSON');
+import { BACKSLASH, CLOSE_OBJECT, QUOTE } from './message-writer.js';
+import { Repeated, repeatedOf, type Source, sourceAround, sourceOf, UNEXPECTED } from './source.js';
 
 const OPENING =
   /^\{"timestamp":"([^"]*)"(?:,"traceId":"([\da-f]{32})","spanId":"([\da-f]{16})")?(?:,"severityText":"\w*")?,"severityNumber":(\d\d?),"body":/;
-const LINE_END = '}\n';
+const LONGEST_OPENING = 192;
+const LINE_FEED = 0x0a;
 
-/** JSON in UTF-8. `text` has a character for each byte, so that the native searches of strings give positions in it. */
-export interface Source {
-  readonly bytes: Buffer;
-  readonly text: string;
-}
-
-export const sourceOf = (bytes: Buffer): Source => ({ bytes, text: bytes.toString('latin1') });
-
-/** A record's parts. The body and the attributes are given by their positions in the line, and have not been checked. */
-export interface LineParts {
-  readonly source: Source;
+/** What a line says before its body. */
+export interface Opening {
+  readonly text: Repeated;
+  readonly timestamp: string;
   /** In epoch milliseconds. */
   readonly time: number;
-  readonly trace: { readonly traceId: string; readonly spanId: string; readonly traceFlags: number } | undefined;
+  readonly ids: { readonly traceId: string; readonly spanId: string } | undefined;
   readonly severityNumber: number;
+}
+
+/** A record's parts. The body and the attributes are given by their positions in the source, and have not been checked. */
+export interface LineParts {
+  readonly source: Source;
+  readonly opening: Opening;
+  readonly traceFlags: number;
   readonly bodyStart: number;
   readonly bodyEnd: number;
   /** One object for a run of lines with the same resource, with OTLP's names added. */
@@ -52,19 +52,20 @@ function withRenamedKeys(resource: LogValues): LogValues {
  * that is not as the encoder writes it, is parsed and put in that form first.
  */
 export class LineReader {
-  private timestamp = '';
-  private time = Number.NaN;
+  /** The lines of a batch share their memory. */
+  private source = sourceOf('');
+  private opening: Opening | undefined = undefined;
   private resource: LogValues = {};
   /** All that stands between the body and the attributes in a line with that resource. */
-  private between = ',"resource":{},"attributes":';
+  private between = repeatedOf(',"resource":{},"attributes":');
 
   /** Gives a line's record to `taker`; false if the line is damaged. It must be valid UTF-8. */
   read(line: Buffer, traceFlags: number, taker: PartsTaker): boolean {
     try {
       try {
-        taker.add(this.partsOf(sourceOf(line), traceFlags));
+        taker.add(this.partsOf(line, traceFlags));
       } catch {
-        taker.add(this.partsOf(sourceOf(this.normalized(line)), traceFlags));
+        taker.add(this.partsOf(this.normalized(line), traceFlags));
       }
       return true;
     } catch {
@@ -72,35 +73,31 @@ export class LineReader {
     }
   }
 
-  private partsOf(source: Source, traceFlags: number): LineParts {
-    const { text } = source;
-    const opening = OPENING.exec(text);
-    if (opening === null) throw UNEXPECTED;
-    const { 0: head, 1: timestamp = '', 2: traceId, 3: spanId = '' } = opening;
-    if (timestamp !== this.timestamp) {
-      this.timestamp = timestamp;
-      this.time = Date.parse(timestamp);
-    }
-    const { time, resource, between } = this;
-    const severityNumber = Number(opening[4]);
-    // These keys have bare quotes, so they cannot occur inside the body.
-    const bodyEnd = text.indexOf(',"resource":', head.length);
+  private partsOf(line: Buffer, traceFlags: number): LineParts {
+    if (line.buffer !== this.source.buffer) this.source = sourceAround(line);
+    const { source, resource, between } = this;
+    const { bytes } = source;
+    const start = line.byteOffset;
+    const opening = this.opening?.text.isAt(source, start) ? this.opening : this.readOpening(line);
+    const bodyStart = start + opening.text.length;
+    const attributesEnd = start + line.length - 2;
+    let bodyEnd = bodyStart + 1;
+    while (bodyEnd < attributesEnd && bytes[bodyEnd] !== QUOTE) bodyEnd += bytes[bodyEnd] === BACKSLASH ? 2 : 1;
+    const isClosed = bytes[attributesEnd] === CLOSE_OBJECT && bytes[attributesEnd + 1] === LINE_FEED;
+    if (!isClosed || !between.isAt(source, ++bodyEnd)) throw UNEXPECTED;
     const attributesStart = bodyEnd + between.length;
-    const isKnown = bodyEnd > 0 && text.slice(bodyEnd, attributesStart) === between && text.endsWith(LINE_END);
-    if (!isKnown || severityNumber > HIGHEST || !isRecordTime(time)) throw UNEXPECTED;
-    const trace = traceId === undefined ? undefined : { traceId, spanId, traceFlags };
-    const attributesEnd = text.length - LINE_END.length;
-    return {
-      source,
-      time,
-      trace,
-      severityNumber,
-      bodyStart: head.length,
-      bodyEnd,
-      resource,
-      attributesStart,
-      attributesEnd,
-    };
+    return { source, opening, traceFlags, bodyStart, bodyEnd, resource, attributesStart, attributesEnd };
+  }
+
+  private readOpening(line: Buffer): Opening {
+    const [whole, timestamp = '', traceId, spanId = '', severity] =
+      OPENING.exec(line.toString('latin1', 0, LONGEST_OPENING)) ?? [];
+    const time = timestamp === this.opening?.timestamp ? this.opening.time : Date.parse(timestamp);
+    const severityNumber = Number(severity);
+    if (whole === undefined || severityNumber > HIGHEST || !isRecordTime(time)) throw UNEXPECTED;
+    const text = new Repeated(this.source, line.byteOffset, whole.length);
+    this.opening = { text, timestamp, time, ids: traceId ? { traceId, spanId } : undefined, severityNumber };
+    return this.opening;
   }
 
   private normalized(line: Buffer): Buffer {
@@ -108,9 +105,9 @@ export class LineReader {
     const { timestamp, severityNumber, body, resource, attributes } = record;
     if (typeof body !== 'string' || !isObject(resource) || !isObject(attributes)) throw UNEXPECTED;
     const { traceId, spanId } = traceIdsOf(record) ?? {};
-    const between = Buffer.from(`,"resource":${jsonText(resource)},"attributes":`).toString('latin1');
-    if (between !== this.between) {
-      this.between = between;
+    const between = `,"resource":${jsonText(resource)},"attributes":`;
+    if (!this.between.isAt(sourceOf(between), 0)) {
+      this.between = repeatedOf(between);
       this.resource = withRenamedKeys(resource);
     }
     return Buffer.from(`${jsonText({ timestamp, traceId, spanId, severityNumber, body, resource, attributes })}\n`);

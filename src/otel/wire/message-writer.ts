@@ -1,5 +1,5 @@
 import { ByteWriter, type Fragment, fragmentOf } from '../../encoding/byte-writer.js';
-import { UNEXPECTED } from './line-reader.js';
+import { type Source, UNEXPECTED } from './source.js';
 
 /** A field of a message in OTLP's schema. */
 export interface Field {
@@ -23,7 +23,14 @@ export const OPEN_LIST = 0x5b;
 export const CLOSE_LIST = 0x5d;
 export const OPEN_OBJECT = 0x7b;
 export const CLOSE_OBJECT = 0x7d;
-const BACKSLASH = 0x5c;
+export const BACKSLASH = 0x5c;
+
+/** The place of the first quote, backslash or control character among four bytes, or 4. A zero byte borrows from its high bit. */
+function firstSpecial(word: number): number {
+  const borrows = ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020);
+  const marks = borrows & ~word & 0x80808080;
+  return (32 - Math.clz32((marks - 1) & ~marks)) >> 3;
+}
 
 /**
  * Writes fields in protobuf, or in OTLP's JSON, where each value is followed by a comma that a closing bracket replaces.
@@ -67,23 +74,28 @@ export class MessageWriter {
   }
 
   /** Writes the JSON string that starts at `start` of `source`, and gives its end. Throws if there is none. */
-  string(field: Field, source: Buffer, start: number): number {
-    if (source[start] !== QUOTE) throw UNEXPECTED;
+  string(field: Field, source: Source, start: number): number {
+    if (source.bytes[start] !== QUOTE) throw UNEXPECTED;
     const mark = this.open(field);
     const { out } = this;
-    const { bytes } = out;
+    const { bytes, view } = out;
     const offset = mark - start - 1;
     let hasEscapes = false;
     let at = start + 1;
-    for (let byte = source[at] as number; byte !== QUOTE; byte = source[++at] as number) {
-      if (!(byte >= 0x20)) throw UNEXPECTED;
-      bytes[at + offset] = byte;
-      if (byte !== BACKSLASH) continue;
+    for (;;) {
+      const word = source.view.getInt32(at, true);
+      const place = firstSpecial(word);
+      view.setInt32(at + offset, word, true);
+      at += place;
+      if (place === 4) continue;
+      if (source.bytes[at] === QUOTE) break;
+      if (source.bytes[at] !== BACKSLASH) throw UNEXPECTED;
       hasEscapes = true;
-      bytes[++at + offset] = source[at] as number;
+      bytes[at + 1 + offset] = source.bytes[at + 1] as number;
+      at += 2;
     }
     out.length = at + offset;
-    if (hasEscapes) this.unescape(mark, source.toString('utf8', start, at + 1));
+    if (hasEscapes) this.unescape(mark, source.bytes.toString('utf8', start, at + 1));
     if (this.isJson) {
       bytes[mark - 1] = bytes[out.length++] = QUOTE;
       bytes[out.length++] = COMMA;

@@ -3,9 +3,10 @@ import { HIGHEST } from '../../library/severity.js';
 import type { LogValues } from '../../record/record.js';
 import { severityTextOf } from '../../record/severity-mapper.js';
 import { DEFAULT_SCOPE } from '../mapping.js';
-import { type LineParts, type PartsTaker, sourceOf, UNEXPECTED } from './line-reader.js';
+import type { LineParts, PartsTaker } from './line-reader.js';
 import { fieldOf, MessageWriter } from './message-writer.js';
-import { type NamedStrings, STRING_VALUE, writeMembers } from './values.js';
+import { Repeated, type Source, sourceOf, UNEXPECTED } from './source.js';
+import { type NamedStrings, SCOPE_MEMBER, STRING_VALUE, writeMembers } from './values.js';
 
 // The fields that we write of opentelemetry-proto's `ExportLogsServiceRequest`, by message.
 const RESOURCE_LOGS = fieldOf(1, 'resourceLogs');
@@ -27,7 +28,7 @@ const SPAN_ID = fieldOf(10, 'spanId');
 const OBSERVED_TIME = fieldOf(11, 'observedTimeUnixNano');
 const EVENT_NAME = fieldOf(12, 'eventName');
 
-const quoted = (text: string): Buffer => Buffer.from(`"${text}"`);
+const quoted = (text: string): Source => sourceOf(`"${text}"`);
 const DEFAULT_SCOPE_NAME = quoted(DEFAULT_SCOPE);
 const SEVERITY_TEXTS = Array.from({ length: HIGHEST + 1 }, (_, number) => quoted(severityTextOf(number)));
 
@@ -46,9 +47,9 @@ const KEPT_BYTES = 4 * 1024 * 1024;
  */
 export class RequestEncoder implements PartsTaker {
   private writer: MessageWriter;
-  private resource: LogValues | undefined;
-  /** The name of the open `ScopeLogs` as the lines have it, and the marks of it and of the `ResourceLogs` round it. */
-  private scope: string | undefined;
+  /** The resource of the open `ResourceLogs`, the member that names the open `ScopeLogs`, and the marks of both. */
+  private resource: LogValues | undefined = undefined;
+  private scope: Repeated | undefined = undefined;
   private scopeMark = 0;
   private resourceMark = 0;
   private time = { milliseconds: -1, nanoseconds: 0n, json: '' };
@@ -60,22 +61,22 @@ export class RequestEncoder implements PartsTaker {
   add(parts: LineParts): void {
     const { writer } = this;
     const { out } = writer;
-    const { bytes, text } = parts.source;
+    const { source, resource } = parts;
     const named: NamedStrings = { scope: 0, scopeEnd: 0, event: 0 };
     const start = out.length;
-    out.reserve(MOST_GROWTH * bytes.length + FRAME_BYTES);
+    out.reserve(MOST_GROWTH * (parts.attributesEnd - parts.bodyStart) + FRAME_BYTES);
     try {
       this.writeRecord(parts, named);
     } catch (error) {
       out.length = start;
       throw error;
     }
-    const scope = text.slice(named.scope, named.scopeEnd);
-    if (scope === this.scope && parts.resource === this.resource) return;
+    const isSameScope = this.scope ? named.scope > 0 && this.scope.isAt(source, named.scope) : named.scope === 0;
+    if (isSameScope && resource === this.resource) return;
     // Only the attributes name the scope, so the record has been written already, and must move.
     const record = Buffer.from(out.bytes.subarray(start, out.length));
     out.length = start;
-    this.openScope(parts.resource, scope);
+    this.openScope(resource, source, named);
     out.reserve(record.length + FRAME_BYTES);
     out.length += record.copy(out.bytes, out.length);
   }
@@ -83,8 +84,7 @@ export class RequestEncoder implements PartsTaker {
   /** The request with the records that were added since the last one. Its bytes are good until the next `add`. */
   take(): Buffer {
     const { out } = this.writer;
-    if (this.scope === undefined) this.begin();
-    this.closeResource();
+    this.endResource();
     this.writer.closeList();
     if (this.isJson) this.writer.close(0);
     const body = out.bytes.subarray(0, this.isJson ? out.length - 1 : out.length);
@@ -93,29 +93,24 @@ export class RequestEncoder implements PartsTaker {
     return body;
   }
 
-  private begin(): void {
-    if (this.isJson) this.writer.out.ascii('{');
-    this.writer.openList(RESOURCE_LOGS);
-  }
-
-  private openScope(resource: LogValues, scope: string): void {
+  private openScope(resource: LogValues, source: Source, { scope, scopeEnd }: NamedStrings): void {
     const { writer } = this;
-    if (this.scope === undefined) this.begin();
-    if (this.scope !== undefined && resource === this.resource) this.closeGroup(this.scopeMark);
+    if (resource === this.resource) this.closeGroup(this.scopeMark);
     else this.openResource(resource);
-    this.scope = scope;
-    writer.out.reserve(scope.length + FRAME_BYTES);
+    this.scope = scope > 0 ? new Repeated(source, scope, scopeEnd - scope) : undefined;
+    writer.out.reserve(scopeEnd - scope + FRAME_BYTES);
     this.scopeMark = writer.openItem(SCOPE_LOGS);
     const mark = writer.open(SCOPE);
-    writer.string(SCOPE_NAME, scope === '' ? DEFAULT_SCOPE_NAME : Buffer.from(scope, 'latin1'), 0);
+    if (scope > 0) writer.string(SCOPE_NAME, source, scope + SCOPE_MEMBER.length - 1);
+    else writer.string(SCOPE_NAME, DEFAULT_SCOPE_NAME, 0);
     writer.close(mark);
     writer.openList(LOG_RECORDS);
   }
 
   private openResource(resource: LogValues): void {
     const { writer } = this;
-    const source = sourceOf(Buffer.from(jsonText(resource)));
-    this.closeResource();
+    const source = sourceOf(jsonText(resource));
+    this.endResource();
     this.resource = resource;
     writer.out.reserve(MOST_GROWTH * source.bytes.length + FRAME_BYTES);
     this.resourceMark = writer.openItem(RESOURCE_LOGS);
@@ -125,11 +120,16 @@ export class RequestEncoder implements PartsTaker {
     writer.openList(SCOPE_LOGS);
   }
 
-  private closeResource(): void {
-    if (this.scope === undefined) return;
-    this.scope = undefined;
-    this.closeGroup(this.scopeMark);
-    this.closeGroup(this.resourceMark);
+  /** Closes the open `ResourceLogs` or, if there is none, begins the request. */
+  private endResource(): void {
+    if (this.resource === undefined) {
+      if (this.isJson) this.writer.out.ascii('{');
+      this.writer.openList(RESOURCE_LOGS);
+    } else {
+      this.closeGroup(this.scopeMark);
+      this.closeGroup(this.resourceMark);
+    }
+    this.resource = undefined;
   }
 
   private closeGroup(mark: number): void {
@@ -139,7 +139,8 @@ export class RequestEncoder implements PartsTaker {
 
   private writeRecord(parts: LineParts, named: NamedStrings): void {
     const { writer } = this;
-    const { source, time, severityNumber, trace } = parts;
+    const { source } = parts;
+    const { time, severityNumber, ids } = parts.opening;
     if (time !== this.time.milliseconds) {
       const nanoseconds = BigInt(Math.min(time, LATEST_TIME)) * 1_000_000n;
       this.time = { milliseconds: time, nanoseconds, json: this.isJson ? `"${nanoseconds}"` : '' };
@@ -148,17 +149,17 @@ export class RequestEncoder implements PartsTaker {
     writer.fixed64(TIME, this.time.nanoseconds, this.time.json);
     writer.fixed64(OBSERVED_TIME, this.time.nanoseconds, this.time.json);
     writer.integer(SEVERITY_NUMBER, severityNumber);
-    writer.string(SEVERITY_TEXT, SEVERITY_TEXTS[severityNumber] as Buffer, 0);
+    writer.string(SEVERITY_TEXT, SEVERITY_TEXTS[severityNumber] as Source, 0);
     const body = writer.open(BODY);
-    if (writer.string(STRING_VALUE, source.bytes, parts.bodyStart) !== parts.bodyEnd) throw UNEXPECTED;
+    if (writer.string(STRING_VALUE, source, parts.bodyStart) !== parts.bodyEnd) throw UNEXPECTED;
     writer.close(body);
     if (writeMembers(writer, ATTRIBUTES, source, parts.attributesStart, named) !== parts.attributesEnd)
       throw UNEXPECTED;
-    if (named.event > 0) writer.string(EVENT_NAME, source.bytes, named.event);
-    if (trace) {
-      writer.fixed32(FLAGS, trace.traceFlags);
-      writer.id(TRACE_ID, trace.traceId);
-      writer.id(SPAN_ID, trace.spanId);
+    if (named.event > 0) writer.string(EVENT_NAME, source, named.event);
+    if (ids) {
+      writer.fixed32(FLAGS, parts.traceFlags);
+      writer.id(TRACE_ID, ids.traceId);
+      writer.id(SPAN_ID, ids.spanId);
     }
     writer.close(record);
   }

@@ -2,7 +2,6 @@
 // after what it read, and throws on anything that is not compact JSON.
 import { isDigit } from '../../redaction/text/reading.js';
 import { EVENT_NAME_KEY, SCOPE_KEY } from '../mapping.js';
-import { type Source, UNEXPECTED } from './line-reader.js';
 import {
   CLOSE_LIST,
   CLOSE_OBJECT,
@@ -14,6 +13,7 @@ import {
   OPEN_OBJECT,
   QUOTE,
 } from './message-writer.js';
+import { repeatedOf, type Source, sourceOf, UNEXPECTED } from './source.js';
 
 const KEY = fieldOf(1, 'key');
 const VALUE = fieldOf(2, 'value');
@@ -27,18 +27,24 @@ const VALUES = fieldOf(1, 'values');
 
 const COLON = 0x3a;
 const ZERO = 0x30;
-const SCALAR = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?/y;
+const POINT = 0x2e;
+const [TRUE, FALS, NULL] = ['true', 'fals', 'null'].map((word) => Buffer.from(word).readInt32LE());
+const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?/;
+const LONGEST_NUMBER = 32;
+/** So many digits are exact as a double, and so is their quotient by a power of ten. */
+const EXACT_DIGITS = 15;
 const INT64_LIMIT = 2 ** 63;
 
-/** Where the strings are that OTLP has fields of their own for; 0 for one that is missing or empty. */
+/** How the attributes start that OTLP has fields of their own for, if they are strings. */
+const EVENT_MEMBER = repeatedOf(`"${EVENT_NAME_KEY}":"`);
+export const SCOPE_MEMBER = repeatedOf(`"${SCOPE_KEY}":"`);
+
+/** Where the scope's member and the event's name are; 0 for one that is missing or empty. */
 export interface NamedStrings {
   scope: number;
   scopeEnd: number;
   event: number;
 }
-
-const isKey = ({ text }: Source, start: number, end: number, key: string): boolean =>
-  end - start === key.length + 2 && text.startsWith(key, start + 1);
 
 /** Writes an object as a list of `KeyValue`. */
 export function writeMembers(
@@ -54,14 +60,15 @@ export function writeMembers(
   let at = bytes[start + 1] === CLOSE_OBJECT ? start + 1 : start;
   while (at === start || bytes[at] === COMMA) {
     const member = writer.openItem(field);
-    const colon = writer.string(KEY, bytes, at + 1);
+    const colon = writer.string(KEY, source, at + 1);
     if (bytes[colon] !== COLON) throw UNEXPECTED;
     const end = writeValue(writer, writer.open(VALUE), source, colon + 1);
     writer.close(member);
-    if (named && bytes[colon + 1] === QUOTE && end > colon + 3) {
-      if (isKey(source, at + 1, colon, EVENT_NAME_KEY)) named.event = colon + 1;
-      else if (isKey(source, at + 1, colon, SCOPE_KEY)) {
-        named.scope = colon + 1;
+    if (named && end > colon + 3) {
+      const length = colon + 1 - at;
+      if (length === EVENT_MEMBER.length && EVENT_MEMBER.isAt(source, at + 1)) named.event = colon + 1;
+      else if (length === SCOPE_MEMBER.length && SCOPE_MEMBER.isAt(source, at + 1)) {
+        named.scope = at + 1;
         named.scopeEnd = end;
       }
     }
@@ -76,7 +83,7 @@ export function writeMembers(
 function writeValue(writer: MessageWriter, mark: number, source: Source, start: number): number {
   const first = source.bytes[start];
   let end: number;
-  if (first === QUOTE) end = writer.string(STRING_VALUE, source.bytes, start);
+  if (first === QUOTE) end = writer.string(STRING_VALUE, source, start);
   else if (first !== OPEN_LIST && first !== OPEN_OBJECT) end = writeScalar(writer, source, start);
   else {
     const list = writer.open(first === OPEN_LIST ? ARRAY_VALUE : KVLIST_VALUE);
@@ -98,27 +105,37 @@ function writeItems(writer: MessageWriter, source: Source, start: number): numbe
 }
 
 /** A null leaves the value empty. */
-function writeScalar(writer: MessageWriter, { bytes, text }: Source, start: number): number {
-  // Most are counts, which need neither the pattern nor a string.
-  let count = 0;
+function writeScalar(writer: MessageWriter, { bytes, view }: Source, start: number): number {
+  const word = view.getInt32(start, true);
+  const isFalse = word === FALS && bytes[start + 4] === 0x65;
+  if (word === TRUE || isFalse) writer.boolean(BOOL_VALUE, !isFalse);
+  if (word === TRUE || isFalse || word === NULL) return start + (isFalse ? 5 : 4);
+  // Most numbers are a few digits, which need neither the pattern nor a string.
+  let digits = 0;
+  let scale = 0;
   let at = start;
-  for (; at < start + 9 && isDigit(bytes[at] as number); at++) count = count * 10 + (bytes[at] as number) - ZERO;
-  if (count > 0 && bytes[start] !== ZERO && (bytes[at] === COMMA || bytes[at] === CLOSE_OBJECT)) {
-    writer.integer(INT_VALUE, count);
+  for (; at < start + EXACT_DIGITS; at++) {
+    const byte = bytes[at] as number;
+    if (byte === POINT && scale === 0 && at > start) scale = 1;
+    else if (isDigit(byte)) {
+      digits = digits * 10 + byte - ZERO;
+      scale *= 10;
+    } else break;
+  }
+  const isWellFormed = at > start && scale !== 1 && !(bytes[start] === ZERO && isDigit(bytes[start + 1] as number));
+  if (isWellFormed && (bytes[at] === COMMA || bytes[at] === CLOSE_OBJECT || bytes[at] === CLOSE_LIST)) {
+    writeNumber(writer, scale === 0 ? digits : digits / scale);
     return at;
   }
-  SCALAR.lastIndex = start;
-  if (!SCALAR.test(text)) throw UNEXPECTED;
-  const end = SCALAR.lastIndex;
-  const first = text[start];
-  if (first === 't' || first === 'f') writer.boolean(BOOL_VALUE, first === 't');
-  else if (first !== 'n') writeNumber(writer, Number(text.slice(start, end)));
-  return end;
+  const text = NUMBER.exec(bytes.toString('latin1', start, start + LONGEST_NUMBER))?.[0];
+  if (text === undefined) throw UNEXPECTED;
+  writeNumber(writer, Number(text));
+  return start + text.length;
 }
 
 /** Receivers of JSON take any whole number for an int64, and refuse the batch if it is too large for one. */
 function writeNumber(writer: MessageWriter, value: number): void {
-  if (writer.isJson && Math.abs(value) >= INT64_LIMIT) writer.string(STRING_VALUE, Buffer.from(`"${value}"`), 0);
+  if (writer.isJson && Math.abs(value) >= INT64_LIMIT) writer.string(STRING_VALUE, sourceOf(`"${value}"`), 0);
   else if (Number.isInteger(value) && value >= -INT64_LIMIT && value < INT64_LIMIT) writer.integer(INT_VALUE, value);
   else writer.double(DOUBLE_VALUE, value);
 }
