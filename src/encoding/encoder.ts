@@ -135,9 +135,9 @@ export class Encoder {
     out.view.setInt32(out.length - '000Z"'.length, this.milliseconds, true);
     if (trace === undefined) return;
     out.fragment(TRACE_ID);
-    out.ascii(trace.traceId);
+    out.text(trace.traceId);
     out.fragment(SPAN_ID);
-    out.ascii(trace.spanId);
+    out.text(trace.spanId);
     out.ascii('"');
   }
 

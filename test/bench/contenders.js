@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { bareLogger } from './bare-logger.js';
 import { importPackage } from './packages/index.js';
 
 const SERVICE = { name: 'mover', version: '1.4.0' };
@@ -122,6 +123,11 @@ async function logtape(path) {
   return { log: bodyFirst(getLogger('mover'), child, (error) => ({ error })), close: dispose };
 }
 
+function bare(path, buffered) {
+  const { logger, close } = bareLogger(path, buffered, RESOURCE);
+  return { log: bodyFirst(logger, childOf), close };
+}
+
 /** No logger at all: a ready line of our length, written as it is. */
 function floor(path, buffered) {
   const line = `${JSON.stringify({
@@ -155,10 +161,12 @@ export const CONTENDERS = {
   'pino shaped': { open: (path) => pino(path, false, shapedOptions), redacts: true },
   'pino with paths': { open: (path) => pino(path, false, pathOptions), redacts: true },
   'pino with patterns': { open: (path) => pino(path, false, patternOptions), redacts: true },
+  bare: { open: (path) => bare(path, false) },
   floor: { open: (path) => floor(path, false), fixedLine: true },
   'barograph buffered': { open: (path) => barograph(path, true), redacts: true },
   'pino buffered': { open: (path) => pino(path, true) },
   'pino shaped buffered': { open: (path) => pino(path, true, shapedOptions), redacts: true },
+  'bare buffered': { open: (path) => bare(path, true) },
   'floor buffered': { open: (path) => floor(path, true), fixedLine: true },
   winston: { open: winston },
   logtape: { open: logtape },

@@ -93,6 +93,7 @@ export class LineBuffer {
     let end = this.endOfNext();
     if (this.sent > start) return end;
     output.admit(entries[this.next] as Entry, false);
+    if (output.accepts === undefined && this.length - start <= this.mostBytes) return this.length;
     for (let index = this.next + 1; index < entries.length; index++) {
       const line = entries[index] as Entry;
       const bytes = end + line.length - start;
@@ -105,7 +106,8 @@ export class LineBuffer {
   private advance(taken: number): void {
     this.sent += taken;
     this.written += taken;
-    for (; this.queued > 0 && this.endOfNext() <= this.sent; this.next++) this.start = this.endOfNext();
+    if (this.sent === this.length) return;
+    for (; this.endOfNext() <= this.sent; this.next++) this.start = this.endOfNext();
   }
 
   private endOfNext(): number {

@@ -61,7 +61,7 @@ export class DescriptorWriter implements TextWriter {
     else if (this.isBuffered) {
       lines.add(entry);
       if (entry.severityNumber >= ERROR || lines.length >= GATHERED_BYTES || entry.gap) this.send();
-      else if (!this.isSendDue) this.sendInThisTurn();
+      else if (lines.length === entry.length) this.sendInThisTurn();
     } else if (!lines.writeAtOnce(entry)) this.send();
   }
 
@@ -92,6 +92,7 @@ export class DescriptorWriter implements TextWriter {
   }
 
   private sendInThisTurn(): void {
+    if (this.isSendDue) return;
     this.isSendDue = true;
     setImmediate(() => {
       this.isSendDue = false;
