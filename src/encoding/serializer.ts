@@ -339,9 +339,10 @@ export class Serializer {
    */
   private members(source: object, parent: Key, isPlain: boolean): number {
     const { keys, limits } = this.rules;
-    // The loop lists all keys, inherited ones too, so it gets a copy where they could be many.
-    const mayBeMany = this.longKeyLists?.has(source) || (!isPlain && inheritsData(source));
-    const listed = mayBeMany ? readProperties(source, this.keysOf(source).slice(0, limits.items)) : source;
+    const names = this.keysOf(source);
+    // The loop lists all keys again, inherited ones too, so it gets a copy where they could be many.
+    const mayBeMany = names.length > limits.items || (!isPlain && inheritsData(source));
+    const listed = mayBeMany ? readProperties(source, names.slice(0, limits.items)) : source;
     let altered: Set<string> | undefined;
     let previous: Key | undefined;
     let index = 0;
@@ -354,8 +355,7 @@ export class Serializer {
         altered ??= new Set();
         key = distinct(key, source, altered);
       }
-      if (index === limits.items || this.room < key.length + SCALAR_BYTES)
-        return Math.max(this.keysOf(source).length - index, 1);
+      if (index === limits.items || this.room < key.length + SCALAR_BYTES) return Math.max(names.length - index, 1);
       index++;
       let value: unknown;
       try {
@@ -367,7 +367,7 @@ export class Serializer {
       if (value === undefined) this.room -= key.length;
       else this.member(key, value, source);
     }
-    return mayBeMany ? this.keysOf(source).length - index : 0;
+    return Math.max(names.length - limits.items, 0);
   }
 }
 
