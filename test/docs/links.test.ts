@@ -46,14 +46,14 @@ test('the test files that the compliance page names exist', () => {
 });
 
 test('the files that the architecture page names exist', () => {
-  const paths = quotedIn('src/README.md', /([a-z]+\/[\w/.-]+\.(?:ts|js|txt))\b/g);
+  const paths = quotedIn('ARCHITECTURE.md', /([a-z]+\/[\w/.-]+\.(?:ts|js|txt))\b/g);
   expect(paths).not.toEqual([]);
   expect(paths.filter((path) => !existsSync(join(root, path.startsWith('test/') ? '' : 'src', path)))).toEqual([]);
 });
 
 test('the architecture page has every folder of src', () => {
   const folders = readdirSync(join(root, 'src')).filter((name) => !name.includes('.'));
-  expect(quotedIn('src/README.md', /(?:^\| |, )`([a-z]+)`(?=,| \|)/gm).sort()).toEqual(folders.sort());
+  expect(quotedIn('ARCHITECTURE.md', /(?:^\| |, )`([a-z]+)`(?=,| \|)/gm).sort()).toEqual(folders.sort());
 });
 
 test('the README links to every page', () => {

@@ -10,4 +10,4 @@ export const PAGES = ['README.md', 'CHANGELOG.md', ...readdirSync(join(root, 'do
   .map(read);
 
 /** The pages that are in the repository, but not in the package. */
-export const CONTRIBUTOR_PAGES = ['CONTRIBUTING.md', 'SECURITY.md', 'src/README.md'].map(read);
+export const CONTRIBUTOR_PAGES = ['CONTRIBUTING.md', 'SECURITY.md', 'ARCHITECTURE.md'].map(read);
