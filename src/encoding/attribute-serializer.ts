@@ -3,16 +3,10 @@ import { isError } from '../library/call.js';
 import type { ByteWriter } from './byte-writer.js';
 import { type EncodedAttributes, lists, type Names, tidy } from './encoded-attributes.js';
 import { errorAttributes } from './errors.js';
+import { OPEN_OBJECT } from './json-text.js';
 import type { Key } from './keys.js';
 import { Excerpt, isOrdinary, simplify } from './objects.js';
-import {
-  CLOSING_BYTES,
-  distinct,
-  OPENING_BRACE,
-  SCALAR_BYTES,
-  Serializer,
-  type SerializerRules,
-} from './serializer.js';
+import { CLOSING_BYTES, distinct, SCALAR_BYTES, Serializer, type SerializerRules } from './serializer.js';
 
 /** Room kept for each later attribute, so that one huge value does not cost a record its other attributes. */
 const BYTES_KEPT_PER_ATTRIBUTE = 160;
@@ -57,13 +51,13 @@ export class AttributeSerializer extends Serializer {
     const { out, below, source } = this;
     const start = out.length;
     out.fragment(below);
-    if (source !== undefined) this.addSource(source);
+    this.addSource(source);
     if (this.error === undefined && below.error) this.addError(below.error, source);
     if (this.needsTidying) out.rewrite(start, out.length, tidy);
-    this.enclose(start, OPENING_BRACE);
+    this.enclose(start, OPEN_OBJECT);
   }
 
-  /** The attributes for reuse. The writer must be empty. */
+  /** The attributes for reuse. The writer must be empty, and is released. */
   toEncoded(): EncodedAttributes {
     const { out, room, below } = this;
     this.isReusable = true;
@@ -71,7 +65,7 @@ export class AttributeSerializer extends Serializer {
     this.addSource(this.source);
     if (this.needsTidying) out.rewrite(0, out.length, tidy);
     return {
-      words: out.words(),
+      words: out.endAsWords(),
       length: out.length,
       bytes: this.needsTidying ? out.length - 1 : below.bytes + room - this.room,
       version: this.rules.redactor.version,

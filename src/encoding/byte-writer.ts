@@ -1,4 +1,3 @@
-import { lengthOf, unitAt } from '../internal/string-access.js';
 import { NUMBER_BYTES, writeNumber } from './numbers.js';
 
 /**
@@ -47,15 +46,6 @@ export class ByteWriter {
     this.bytes[this.length++] = code;
   }
 
-  /** For a few ASCII characters, this loop is faster than the native call of `text`. */
-  ascii(text: string): void {
-    const count = lengthOf(text);
-    this.reserve(count);
-    const { bytes, length } = this;
-    for (let index = 0; index < count; index++) bytes[length + index] = unitAt(text, index);
-    this.length = length + count;
-  }
-
   text(text: string): void {
     this.reserve(text.length * 3);
     this.length += this.bytes.write(text, this.length);
@@ -74,22 +64,25 @@ export class ByteWriter {
     this.reserve(NUMBER_BYTES);
     const end = writeNumber(this.view, this.length, number);
     if (end > 0) this.length = end;
-    else this.ascii(Number.isFinite(number) ? String(number) : `"${number}"`);
-  }
-
-  textOf(start = 0, end = this.length): string {
-    return this.bytes.toString('utf8', start, end);
+    else this.text(Number.isFinite(number) ? String(number) : `"${number}"`);
   }
 
   /** Replaces what was written from `start` to `end` by what `change` makes of it. */
   rewrite(start: number, end: number, change: (text: string) => string): void {
-    const text = change(this.textOf(start, end)) + this.textOf(end);
+    const text = change(this.bytes.toString('utf8', start, end)) + this.bytes.toString('utf8', end, this.length);
     this.length = start;
     this.text(text);
   }
 
-  /** All that has been written, as the words of a fragment. */
-  words(): number[] {
+  /** Releases the writer, and gives all that was written as text. */
+  endAsText(): string {
+    this.release();
+    return this.bytes.toString('utf8', 0, this.length);
+  }
+
+  /** Releases the writer, and gives all that was written as the words of a fragment. */
+  endAsWords(): number[] {
+    this.release();
     const { view, length } = this;
     // The last word must not keep what an earlier record left in the buffer.
     view.setUint32(length, SPACES);
@@ -112,15 +105,11 @@ export class ByteWriter {
 export function fragmentOf(json: string): Fragment {
   const out = ByteWriter.take();
   out.text(json);
-  const fragment = { words: out.words(), length: out.length };
-  out.release();
-  return fragment;
+  return { words: out.endAsWords(), length: out.length };
 }
 
 export function textIn(fragment: Fragment): string {
   const out = ByteWriter.take();
   out.fragment(fragment);
-  const text = out.textOf();
-  out.release();
-  return text;
+  return out.endAsText();
 }

@@ -1,9 +1,8 @@
 import { lengthOf, unitAt } from '../internal/string-access.js';
 import { ENDS_TRIGGER, OTHER, START, stateOf, type Triggers } from '../redaction/text/triggers.js';
 import type { ByteWriter } from './byte-writer.js';
+import { BACKSLASH, QUOTE } from './json-text.js';
 
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
 /** What follows the backslash in the escapes that everyday text needs. */
 const ESCAPES = Uint8Array.from({ length: OTHER }, (_, code) =>
   '"\\nrt'.charCodeAt('"\\\n\r\t'.indexOf(String.fromCharCode(code))),

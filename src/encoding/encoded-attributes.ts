@@ -50,8 +50,8 @@ export function mergeEncoded(lower: EncodedAttributes, upper: EncodedAttributes)
   out.fragment(lower);
   out.fragment(upper);
   if (untidy) out.rewrite(0, out.length, tidy);
-  const merged = {
-    words: out.words(),
+  return {
+    words: out.endAsWords(),
     length: out.length,
     bytes: lower.bytes + upper.bytes + 1,
     version: Math.min(lower.version, upper.version),
@@ -59,8 +59,6 @@ export function mergeEncoded(lower: EncodedAttributes, upper: EncodedAttributes)
     bits: lower.bits | upper.bits,
     error: upper.error ?? lower.error,
   };
-  out.release();
-  return merged;
 }
 
 /** Members, each after a comma, as an object would hold them: each name once, with its last value. */

@@ -1,12 +1,12 @@
 import { ERROR } from '../library/severity.js';
-import type { TraceIds } from '../record/record.js';
+import type { LogRecord, TraceIds } from '../record/record.js';
 import { severityTextOf } from '../record/severity-mapper.js';
 import type { Redactor } from '../redaction/redactor.js';
 import { AttributeSerializer } from './attribute-serializer.js';
 import { ByteWriter, type Fragment, fragmentOf, textIn } from './byte-writer.js';
 import { type EncodedAttributes, mergeEncoded, NO_ATTRIBUTES, tidy } from './encoded-attributes.js';
 import type { WrittenStacks } from './errors.js';
-import { JSON_STRING, jsonText } from './json-text.js';
+import { JSON_STRING, jsonText, QUOTE } from './json-text.js';
 import { KeyCache } from './keys.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { fourDigits } from './numbers.js';
@@ -29,12 +29,7 @@ export interface EncodedResource extends Fragment {
 }
 
 /** A record's parts as another system had them. The timestamp and the ids are written as given. */
-export interface RecordParts {
-  readonly timestamp: string;
-  readonly traceId?: string | undefined;
-  readonly spanId?: string | undefined;
-  readonly severityNumber: number;
-  readonly body: string;
+export interface RecordParts extends Pick<LogRecord, 'timestamp' | 'traceId' | 'spanId' | 'severityNumber' | 'body'> {
   readonly resource: object;
   readonly attributes: unknown;
 }
@@ -50,9 +45,10 @@ function newRules(redactor: Redactor, limits: Limits, stackLevel: number, writte
 export class Encoder {
   private cached: SerializerRules;
   private version: number;
-  /** The latest record's time; a line's start with a timestamp in that second; and its milliseconds and `Z`. */
   private time = -1;
+  /** The start of a line, with a timestamp in the same second as `time`. */
   private timestamp: Fragment = NO_ATTRIBUTES;
+  /** The milliseconds of `time` and the `Z`, as four bytes. */
   private milliseconds = 0;
 
   constructor(
@@ -92,11 +88,9 @@ export class Encoder {
     const room = Math.max(Math.floor(limits.recordBytes / 4), 384);
     const out = ByteWriter.take();
     new AttributeSerializer(out, { ...this.rules, limits: wide }, 0, room, attributes, NO_ATTRIBUTES).writeAttributes();
-    const json = out.textOf();
+    const json = out.endAsText();
     const { words, length } = fragmentOf(`,"resource":${json},"attributes":`);
-    const resource = { words, length, json, room: limits.recordBytes - ENVELOPE_BYTES - out.length };
-    out.release();
-    return resource;
+    return { words, length, json, room: limits.recordBytes - ENVELOPE_BYTES - Buffer.byteLength(json) };
   }
 
   /** Encodes attributes on top of others, for reuse. If they serve one record, its `severity` allows them stacks. */
@@ -110,22 +104,17 @@ export class Encoder {
     // An eighth of what is free stays so, or one huge value would leave none for later children and scopes.
     const room = most - Math.floor((most - below.bytes) / 8);
     const out = ByteWriter.take();
-    const encoded = new AttributeSerializer(
-      out,
-      this.rules,
-      severity,
-      room,
-      attributes,
-      this.refreshed(below),
-    ).toEncoded();
-    out.release();
-    return encoded;
+    this.refresh(below);
+    return new AttributeSerializer(out, this.rules, severity, room, attributes, below).toEncoded();
   }
 
   /** Both sets as one. On a clash, `upper` wins. */
   merge(lower: EncodedAttributes, upper: EncodedAttributes): EncodedAttributes {
     if (lower === NO_ATTRIBUTES) return upper;
-    return upper === NO_ATTRIBUTES ? lower : mergeEncoded(this.refreshed(lower), this.refreshed(upper));
+    if (upper === NO_ATTRIBUTES) return lower;
+    this.refresh(lower);
+    this.refresh(upper);
+    return mergeEncoded(lower, upper);
   }
 
   /** Writes the start of a line: its timestamp and trace ids. */
@@ -138,7 +127,7 @@ export class Encoder {
     out.text(trace.traceId);
     out.fragment(SPAN_ID);
     out.text(trace.spanId);
-    out.ascii('"');
+    out.byte(QUOTE);
   }
 
   /** Writes the rest of a line, with its line feed. */
@@ -154,14 +143,8 @@ export class Encoder {
       `,"severityText":"${severityTextOf(severity)}","severityNumber":${severity},"body":`,
     );
     out.fragment(SEVERITIES[severity]);
-    const serializer = new AttributeSerializer(
-      out,
-      this.rules,
-      severity,
-      resource.room,
-      attributes,
-      this.refreshed(below),
-    );
+    this.refresh(below);
+    const serializer = new AttributeSerializer(out, this.rules, severity, resource.room, attributes, below);
     const bodyStart = out.length;
     serializer.writeBody(body);
     const bodyEnd = out.length;
@@ -188,9 +171,7 @@ export class Encoder {
     const out = ByteWriter.take();
     out.text(jsonText({ timestamp, traceId, spanId }).slice(0, -1));
     this.line(out, severityNumber, body, encodedResource, NO_ATTRIBUTES, attributes);
-    const line = out.textOf(0, out.length - 1);
-    out.release();
-    return line;
+    return out.endAsText().slice(0, -1);
   }
 
   private setTime(time: number): void {
@@ -200,12 +181,9 @@ export class Encoder {
     this.milliseconds = (fourDigits((time % 1000) | 0) >> 8) | (0x5a << 24);
   }
 
-  private refreshed(encoded: EncodedAttributes): EncodedAttributes {
-    if (encoded.version < this.redactor.version) this.refresh(encoded);
-    return encoded;
-  }
-
+  /** Hides the values that have become known since the attributes were encoded. */
   private refresh(encoded: EncodedAttributes): void {
+    if (encoded.version >= this.redactor.version) return;
     const old = textIn(encoded);
     const json = this.withoutKnownValues(old);
     // Two keys may have become the same.

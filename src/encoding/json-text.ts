@@ -1,3 +1,11 @@
+export const QUOTE = 0x22;
+export const BACKSLASH = 0x5c;
+export const COMMA = 0x2c;
+export const OPEN_LIST = 0x5b;
+export const CLOSE_LIST = 0x5d;
+export const OPEN_OBJECT = 0x7b;
+export const CLOSE_OBJECT = 0x7d;
+
 /** What `JSON.stringify` leaves raw, though terminals or line splitters act on it: DEL, C1 and U+2028/9. */
 const RAW_CONTROLS = /[\x7f-\x9f\u2028\u2029]/g;
 /** An escaped lone surrogate, which strict parsers refuse; `\\` is matched only to step over it. */

@@ -1,7 +1,7 @@
+import { type Judge, judgeFor } from '../redaction/names/sibling-key-rules.js';
 import type { KeyVerdict, Redactor } from '../redaction/redactor.js';
 import { type Fragment, fragmentOf } from './byte-writer.js';
 import { jsonText } from './json-text.js';
-import { type Judge, judgeFor } from './sibling-key-rules.js';
 import { boundedJson } from './strings.js';
 
 /** Bounds the cache when keys are ever new. When it is full it starts again, so that the keys in use come back. */
@@ -66,13 +66,8 @@ export class KeyCache {
     const judged = key.length <= KEY_BYTES ? key : key.slice(-KEY_BYTES);
     const verdict = this.redactor.key(judged, parent.path);
     const judge = judgeFor(this.redactor, judged, parent.path, verdict);
-    const child = describe(
-      [...parent.path, judged],
-      name,
-      verdict,
-      judge,
-      this.redactor.markerUnder(judged, parent.path),
-    );
+    const marker = this.redactor.markerUnder(judged, parent.path);
+    const child = describe([...parent.path, judged], name, verdict, judge, marker);
     if (key.length > LONGEST_CACHED_KEY) return child;
     if (++this.size > MOST_CACHED_KEYS) {
       this.root.children = this.root.firstChild = undefined;

@@ -2,15 +2,16 @@ import { read, readProperties, unreadable } from '../internal/safe-read.js';
 import { lengthOf } from '../internal/string-access.js';
 import { attempt, isError } from '../library/call.js';
 import { isMarker } from '../redaction/markers.js';
+import { isBoundToSecret, type Judge } from '../redaction/names/sibling-key-rules.js';
 import { type KeyVerdict, REDACTED, type Redactor } from '../redaction/redactor.js';
 import { type ByteWriter, type Fragment, fragmentOf } from './byte-writer.js';
 import { writeIfClean } from './clean-strings.js';
 import { ErrorSecrets } from './error-secrets.js';
 import { describeError, type ErrorDescription, type WrittenStacks } from './errors.js';
+import { COMMA, OPEN_LIST, OPEN_OBJECT } from './json-text.js';
 import { type Key, type KeyCache, withFreeName } from './keys.js';
 import type { Limits } from './limits.js';
 import { Excerpt, inheritsData, isOrdinary, simplify } from './objects.js';
-import { isBoundToSecret, type Judge } from './sibling-key-rules.js';
 import type { StackCache } from './stack-cache.js';
 import { boundedJson, type TextFilter, TRUNCATED } from './strings.js';
 
@@ -19,9 +20,6 @@ export const SCALAR_BYTES = 32;
 /** Room that an open array or object holds back for its brackets and the mark of a cut. */
 export const CLOSING_BYTES = 48;
 
-const COMMA = 0x2c;
-const OPENING_BRACKET = 0x5b;
-export const OPENING_BRACE = 0x7b;
 const NULL = fragmentOf('null');
 const TRUE = fragmentOf('true');
 const FALSE = fragmentOf('false');
@@ -29,7 +27,7 @@ const LEFT_OUT = fragmentOf(`"${TRUNCATED}"`);
 const HIDDEN = fragmentOf(`"${REDACTED}"`);
 const CIRCULAR = fragmentOf('"[circular]"');
 
-type Ancestors = { readonly value: object; readonly outer: Ancestors } | undefined;
+type Ancestors = { readonly value: object; readonly outer: Ancestors; readonly depth: number } | undefined;
 
 /** What all the serializers of one encoder share. */
 export interface SerializerRules {
@@ -50,9 +48,8 @@ export class Serializer {
   protected bodyText = '';
   /** Set once an error with fields has been met. */
   private errorSecrets: ErrorSecrets | undefined = undefined;
-  /** The objects that the serializer is inside of, below `root`, and how many they are. */
+  /** The objects that the serializer is inside of, below `root`. */
   private ancestors: Ancestors = undefined;
-  private depth = 0;
   /** Keys of objects with more than the limit: listing them again for each appearance would be unbounded work. */
   private longKeyLists: Map<object, string[]> | undefined = undefined;
 
@@ -173,13 +170,10 @@ export class Serializer {
 
   /** A value that is a marker already keeps its reason. */
   private hide(value: unknown, marker: string): void {
-    if (value === null || value === undefined) {
-      this.spend(NULL);
-      return;
-    }
     this.errorSecrets?.add(value, marker);
     const shown = isMarker(value) ? value : marker;
-    this.spend(shown === REDACTED ? HIDDEN : fragmentOf(`"${shown}"`));
+    if (value === null || value === undefined) this.spend(NULL);
+    else this.spend(shown === REDACTED ? HIDDEN : fragmentOf(`"${shown}"`));
   }
 
   /** A string as JSON, filtered and cut to the limits, and charged for. */
@@ -242,8 +236,7 @@ export class Serializer {
       return;
     }
     const start = this.out.length;
-    this.ancestors = { value, outer: ancestors };
-    this.depth++;
+    this.ancestors = { value, outer: ancestors, depth: (ancestors?.depth ?? 0) + 1 };
     try {
       if (isOrdinary(value)) this.container(value, key, verdict, 0, true);
       else this.special(value, key, verdict);
@@ -254,7 +247,6 @@ export class Serializer {
       this.string(unreadable(thrown));
     } finally {
       this.ancestors = ancestors;
-      this.depth--;
     }
   }
 
@@ -285,7 +277,7 @@ export class Serializer {
 
   /** Whether the serializer is too deep, or too short of room, to open an array or an object. */
   private isAtLimit(): boolean {
-    return this.depth > this.rules.limits.depth || this.room < CLOSING_BYTES + SCALAR_BYTES;
+    return (this.ancestors?.depth ?? 0) > this.rules.limits.depth || this.room < CLOSING_BYTES + SCALAR_BYTES;
   }
 
   /** `more` is the number of entries that were left out before the serializer got the container. */
@@ -300,14 +292,14 @@ export class Serializer {
     this.room -= CLOSING_BYTES;
     const left = isArray ? this.items(source, key, verdict) + more : this.members(source, key, isPlain) + more;
     const end = out.length;
-    if (left > 0 && isArray) out.ascii(`,"[truncated: ${left} more]"`);
+    if (left > 0 && isArray) out.text(`,"[truncated: ${left} more]"`);
     else if (left > 0) {
       out.fragment(this.cutKey(source));
       out.number(left);
     }
     // The room that was held back, less the brackets and the mark. A mark that stands alone needs no comma.
     this.room += CLOSING_BYTES - 2 - (out.length - end) + (left > 0 && end === start ? 1 : 0);
-    this.enclose(start, isArray ? OPENING_BRACKET : OPENING_BRACE);
+    this.enclose(start, isArray ? OPEN_LIST : OPEN_OBJECT);
   }
 
   /** Writes each item after a comma, and gives the number left out. */

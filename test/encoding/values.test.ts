@@ -178,3 +178,11 @@ test('a bare key is a secret beside the URL of an API, and so are access and ref
     tokens: { access: '[REDACTED]', input: 3 },
   });
 });
+
+test('each timestamp is its own time, however the clock moves', () => {
+  const times = [0, 7, 999.9, 1000, 1_770_812_443_987, 1_770_812_443_007, 1_770_812_442_987, 1_770_812_442_987, 40];
+  let now = 0;
+  const { logger, records } = capture({ clock: () => now });
+  for (now of times) logger.info('Tick');
+  expect(records.map(({ timestamp }) => timestamp)).toEqual(times.map((time) => new Date(time).toISOString()));
+});

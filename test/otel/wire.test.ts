@@ -117,6 +117,27 @@ describe.skipIf(IS_OLDEST).each([
     fc.assert(property, { seed: 20, numRuns: 400 });
   });
 
+  test('has the same when the lines share a buffer that is used again, as those of a spool do', () => {
+    const memory = Buffer.alloc(2 ** 22);
+    const property = fc.property(fc.array(record, { maxLength: 6 }), fc.nat(7), (records, offset) => {
+      const [lines, flags] = [records.map(lineOf), records.map(({ trace }) => trace?.traceFlags ?? 0)];
+      Buffer.concat(lines).copy(memory, offset);
+      let end = offset;
+      for (const [index, { length }] of lines.entries()) {
+        end += length;
+        reader.read(memory.subarray(end - length, end), flags[index], encoder);
+      }
+      expect(decode(encoder.take())).toEqual(official(lines, flags));
+    });
+    fc.assert(property, { seed: 21, numRuns: 150 });
+  });
+
+  test('gives lines that differ only in their trace flags each its own', () => {
+    const lines = [good, good, good];
+    for (const [flags, line] of lines.entries()) reader.read(line, flags, encoder);
+    expect(decode(encoder.take())).toEqual(official(lines, [0, 1, 2]));
+  });
+
   test.each([
     ['empty lists', Array(5000).fill([])],
     ['negative numbers', Array(5000).fill(-1)],

@@ -85,7 +85,7 @@ test('a text that is written in one pass needs no redaction, and is written as i
     (redactor, given) => {
       const out = new ByteWriter();
       if (redactor.holdsListed(given) || !writeIfClean(out, redactor.triggers, given)) return;
-      expect([redactor.text(given), out.textOf()]).toEqual([given, jsonText(given)]);
+      expect([redactor.text(given), out.endAsText()]).toEqual([given, jsonText(given)]);
     },
   );
 });
@@ -215,4 +215,21 @@ test('megabytes of a hostile text overflow no stack', () => {
   const { text } = createRedactor();
   const starts = ['password="', 'token=', 'ghp_', 'sk-A', jwt.slice(0, 12), pem().slice(0, 28), 'a://b:', 'Cookie: a='];
   for (const start of starts) expect(text(`${start}${'aB3d'.repeat(2_000_000)}@x`)).not.toContain('aB3d');
+});
+
+test('a prefixed token is hidden wherever a word starts, and left alone inside a word', () => {
+  const { text } = createRedactor();
+  const token = `${'gh'}p_${'aB3dE5gH7j'.repeat(4)}`;
+  const characters = [...Array.from({ length: 128 }, (_, code) => String.fromCharCode(code)), 'é', '語', '🚀'];
+  // Each lead leaves the search part of the way through another trigger.
+  for (const lead of ['', 'x', 'gh', '^', '--', 'sg', 'ya29', 'hooks.slack']) {
+    const shown = characters.filter((before) => text(`${lead}${before}${token}`).includes(token));
+    expect(shown.join(''), lead).toBe(characters.filter((before) => /[A-Za-z\d]/.test(before)).join(''));
+  }
+});
+
+test("MySQL's password hash is hidden whatever its first digit", () => {
+  const { text } = createRedactor();
+  const hashes = [...'0123456789ABCDEF'].map((first) => text(`found *${first}${'A1B'.repeat(13)}`));
+  expect(new Set(hashes)).toEqual(new Set(['found [REDACTED]']));
 });

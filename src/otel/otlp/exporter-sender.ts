@@ -1,3 +1,4 @@
+import { OPEN_OBJECT } from '../../encoding/json-text.js';
 import { read } from '../../internal/safe-read.js';
 import { clearTimeout, setTimeout, type Timer } from '../../internal/timers.js';
 import type { LogValues } from '../../record/record.js';
@@ -7,7 +8,6 @@ import { loadResourceFactory } from '../peers.js';
 import { watchResponses } from '../sdk-internals.js';
 import type { OtelExporter, OtelRecord } from '../sdk-types.js';
 import type { LineParts } from '../wire/line-reader.js';
-import { OPEN_OBJECT } from '../wire/message-writer.js';
 import { retryInfoOf } from '../wire/protobuf-reader.js';
 import { UNEXPECTED } from '../wire/source.js';
 import { type Outcome, outcomeOfResponse, outcomeOfStatus, textAt, unanswered } from './outcome.js';

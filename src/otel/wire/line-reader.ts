@@ -1,9 +1,8 @@
-import { jsonText } from '../../encoding/json-text.js';
+import { BACKSLASH, CLOSE_OBJECT, jsonText, QUOTE } from '../../encoding/json-text.js';
 import { HIGHEST } from '../../library/severity.js';
 import { traceIdsOf } from '../../logging/context/trace-ids.js';
 import type { LogValues } from '../../record/record.js';
 import { isRecordTime } from '../../record/timestamp.js';
-import { BACKSLASH, CLOSE_OBJECT, QUOTE } from './message-writer.js';
 import { Repeated, repeatedOf, type Source, sourceAround, sourceOf, UNEXPECTED } from './source.js';
 
 const OPENING =

@@ -1,4 +1,5 @@
 import { ByteWriter, type Fragment, fragmentOf } from '../../encoding/byte-writer.js';
+import { BACKSLASH, CLOSE_LIST, CLOSE_OBJECT, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE } from '../../encoding/json-text.js';
 import { type Source, UNEXPECTED } from './source.js';
 
 /** A field of a message in OTLP's schema. */
@@ -17,16 +18,9 @@ const FIXED_64 = 1;
 const DELIMITED = 2;
 const FIXED_32 = 5;
 
-export const QUOTE = 0x22;
-export const COMMA = 0x2c;
-export const OPEN_LIST = 0x5b;
-export const CLOSE_LIST = 0x5d;
-export const OPEN_OBJECT = 0x7b;
-export const CLOSE_OBJECT = 0x7d;
-export const BACKSLASH = 0x5c;
-
-/** The place of the first quote, backslash or control character among four bytes, or 4. A zero byte borrows from its high bit. */
+/** The place of the first quote, backslash or control character among four bytes, or 4 if there is none. */
 function firstSpecial(word: number): number {
+  // Each subtraction sets the high bit of the bytes that it looks for, and of no ASCII byte before the first of them.
   const borrows = ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020);
   const marks = borrows & ~word & 0x80808080;
   return (32 - Math.clz32((marks - 1) & ~marks)) >> 3;
@@ -180,7 +174,7 @@ export class MessageWriter {
 
   private literal(field: Field, ascii: string): void {
     this.out.fragment(field.key);
-    this.out.ascii(ascii);
+    this.out.text(ascii);
     this.out.byte(COMMA);
   }
 

@@ -123,7 +123,7 @@ export class RequestEncoder implements PartsTaker {
   /** Closes the open `ResourceLogs` or, if there is none, begins the request. */
   private endResource(): void {
     if (this.resource === undefined) {
-      if (this.isJson) this.writer.out.ascii('{');
+      if (this.isJson) this.writer.out.text('{');
       this.writer.openList(RESOURCE_LOGS);
     } else {
       this.closeGroup(this.scopeMark);

@@ -1,18 +1,9 @@
 // Writes compact JSON as OTLP's `KeyValue` and `AnyValue`, straight from its bytes. Each function gives the position
 // after what it read, and throws on anything that is not compact JSON.
+import { CLOSE_LIST, CLOSE_OBJECT, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE } from '../../encoding/json-text.js';
 import { isDigit } from '../../redaction/text/reading.js';
 import { EVENT_NAME_KEY, SCOPE_KEY } from '../mapping.js';
-import {
-  CLOSE_LIST,
-  CLOSE_OBJECT,
-  COMMA,
-  type Field,
-  fieldOf,
-  type MessageWriter,
-  OPEN_LIST,
-  OPEN_OBJECT,
-  QUOTE,
-} from './message-writer.js';
+import { type Field, fieldOf, type MessageWriter } from './message-writer.js';
 import { repeatedOf, type Source, sourceOf, UNEXPECTED } from './source.js';
 
 const KEY = fieldOf(1, 'key');
@@ -28,7 +19,8 @@ const VALUES = fieldOf(1, 'values');
 const COLON = 0x3a;
 const ZERO = 0x30;
 const POINT = 0x2e;
-const [TRUE, FALS, NULL] = ['true', 'fals', 'null'].map((word) => Buffer.from(word).readInt32LE());
+/** JSON's literals, four bytes at a time. */
+const [NULL, TRUE, FALS, ALSE] = ['null', 'true', 'fals', 'alse'].map((word) => Buffer.from(word).readInt32LE());
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?/;
 const LONGEST_NUMBER = 32;
 /** So many digits are exact as a double, and so is their quotient by a power of ten. */
@@ -107,9 +99,11 @@ function writeItems(writer: MessageWriter, source: Source, start: number): numbe
 /** A null leaves the value empty. */
 function writeScalar(writer: MessageWriter, { bytes, view }: Source, start: number): number {
   const word = view.getInt32(start, true);
-  const isFalse = word === FALS && bytes[start + 4] === 0x65;
-  if (word === TRUE || isFalse) writer.boolean(BOOL_VALUE, !isFalse);
-  if (word === TRUE || isFalse || word === NULL) return start + (isFalse ? 5 : 4);
+  if (word === NULL) return start + 4;
+  if (word === TRUE || (word === FALS && view.getInt32(start + 1, true) === ALSE)) {
+    writer.boolean(BOOL_VALUE, word === TRUE);
+    return start + (word === TRUE ? 4 : 5);
+  }
   // Most numbers are a few digits, which need neither the pattern nor a string.
   let digits = 0;
   let scale = 0;

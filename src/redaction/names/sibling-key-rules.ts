@@ -1,8 +1,8 @@
-import { read, readKeys } from '../internal/safe-read.js';
-import { attempt } from '../library/call.js';
-import { withoutReasons } from '../redaction/markers.js';
-import { type KeyVerdict, REDACTED, type Redactor } from '../redaction/redactor.js';
-import type { Reason } from '../redaction/rule.js';
+import { read, readKeys } from '../../internal/safe-read.js';
+import { attempt } from '../../library/call.js';
+import { withoutReasons } from '../markers.js';
+import { type KeyVerdict, REDACTED, type Redactor } from '../redactor.js';
+import type { Reason } from '../rule.js';
 
 /** A value that the members beside it show to be secret. Of a list, it may be only the items at some positions. */
 export interface Secret {
