@@ -22,7 +22,8 @@ const { values: options } = parseArgs({
   },
 });
 const SMALL = ['message', 'attributes', 'child', 'nested'];
-const REAL = ['payload', 'non-ASCII', 'log lines', 'headers', 'SQL', 'numbers', 'long fractions'];
+const TEXTS = ['payload', 'non-ASCII', 'log lines', 'headers', 'SQL'];
+const REAL = [...TEXTS, 'numbers', 'long fractions'];
 
 /** Each table compares its pairs in its scenarios, and gives the geometric mean over those in `mean`. */
 const TABLES = [
@@ -42,6 +43,18 @@ const TABLES = [
     ],
   },
   { title: 'real values', scenarios: REAL, mean: REAL, pairs: [['barograph', 'pino']] },
+  {
+    title: 'small records, bare',
+    scenarios: SMALL,
+    mean: SMALL,
+    pairs: [
+      ['bare', 'pino'],
+      ['bare', 'pino shaped'],
+      ['bare buffered', 'pino buffered'],
+      ['bare buffered', 'pino shaped buffered'],
+    ],
+  },
+  { title: 'real values, bare', scenarios: TEXTS, mean: TEXTS, pairs: [['bare', 'pino']] },
   {
     title: 'a payload, redacted',
     scenarios: ['payload'],
