@@ -2,6 +2,8 @@ import type { Logger } from '../library/logger.js';
 
 /** Readable by all, whatever the umask: node_exporter runs as a user of its own. */
 const MODE = 0o644;
+/** The latest write to each path. Writes to one path take turns, so that older values never replace newer ones. */
+const lastWrites = new Map<string, Promise<void>>();
 
 async function replaceFile(path: string, text: string): Promise<void> {
   const { chmod, mkdir, rename, rm, writeFile } = process.getBuiltinModule('node:fs/promises');
@@ -38,15 +40,14 @@ async function collidingFile(path: string): Promise<string | undefined> {
 /** Gives `metrics.writeTextFile`. After its first write, it warns if node_exporter would find a series twice. */
 export function textFileWriter(text: () => Promise<string>, logger: Logger): (path: string) => Promise<void> {
   let isChecked = false;
-  let lastWrite = Promise.resolve();
   return async (path) => {
     if (typeof path !== 'string' || !path.endsWith('.prom')) {
       throw new TypeError('metrics.writeTextFile needs a path that ends in .prom; node_exporter reads no other files');
     }
     const write = async (): Promise<void> => replaceFile(path, await text());
-    // Writes take turns, so that older values never replace newer ones.
-    lastWrite = lastWrite.then(write, write);
-    await lastWrite;
+    const turn = lastWrites.get(path)?.then(write, write) ?? write();
+    lastWrites.set(path, turn);
+    await turn.finally(() => lastWrites.get(path) === turn && lastWrites.delete(path));
     if (isChecked) return;
     isChecked = true;
     const other = await collidingFile(path);

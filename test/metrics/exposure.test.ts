@@ -54,6 +54,22 @@ describe('the text file', () => {
     expect(statSync(path).mode & 0o777).toBe(0o644);
   });
 
+  it('takes the writes of several createMetrics in turn, and holds up no other file', async () => {
+    const [slow, quick] = ['slow', 'quick'].map((name) => setUp({}, { service: { name, version: '1' } }).metrics);
+    const folder = scratchFolder();
+    const [shared, other] = ['shared.prom', 'other.prom'].map((name) => join(folder, name));
+    let release = () => {};
+    const held = new Promise((resolve) => (release = resolve));
+    slow.gauge({ name: 'depth', help: 'Depth.', collect: () => held });
+    const writes = [slow.writeTextFile(shared), quick.writeTextFile(shared)];
+    await quick.writeTextFile(other);
+    release();
+    await Promise.all(writes);
+    expect(samplesIn(readFileSync(shared, 'utf8'), 'barograph_log_records_throttled_total')).toMatchObject([
+      { service: 'quick' },
+    ]);
+  });
+
   it('that cannot be written gives a clear error, and leaves nothing behind', async () => {
     const { metrics } = setUp();
     const folder = scratchFolder();
