@@ -6,7 +6,7 @@ import type { Redactor } from '../redaction/redactor.js';
 import { checkDefinition, type Definition, type GivenDefinition, shapeOf } from './definition.js';
 import type { Client } from './peers.js';
 import type { Target } from './recording.js';
-import { type Family, RegisteredMetric } from './registered-metric.js';
+import { type Family, RegisteredMetric, upgradeGauge } from './registered-metric.js';
 import { type LabelTexts, SeriesTable } from './series.js';
 import type { MetricType } from './standard.js';
 import { warnOnce } from './warnings.js';
@@ -69,6 +69,7 @@ export function register(registry: Prom.Registry, metric: { name: string }, isBu
 function join(settings: MetricsSettings, metric: RegisteredMetric, definition: Definition): Defined {
   const { identity, redactor, logger } = settings;
   const { name, type, labels, maxSeries = settings.maxSeries } = definition;
+  if (type === 'gauge') upgradeGauge(metric);
   const { tables, refreshers } = metric[METRIC_FAMILY];
   const key = JSON.stringify(identity);
   let table = tables.get(key);

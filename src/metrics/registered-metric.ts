@@ -1,12 +1,13 @@
 import { METRIC_FAMILY } from '../internal/globals.js';
 import { read } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
+import { withCurrentMethods } from '../redaction/earlier-release.js';
 import { type Definition, shapeOf } from './definition.js';
 import { newObservations, type Observations } from './distributions.js';
 import type { Client } from './peers.js';
 import { counterOf, distributionOf, gaugeOf } from './recording.js';
-import type { LabelTexts, SeriesTable } from './series.js';
-import type { Sample, Snapshot } from './snapshot.js';
+import { type LabelTexts, SeriesTable } from './series.js';
+import type { Snapshot } from './snapshot.js';
 import type { MetricType } from './standard.js';
 
 const RECORDERS = { counter: counterOf, gauge: gaugeOf, histogram: distributionOf, summary: distributionOf };
@@ -76,10 +77,17 @@ export class RegisteredMetric {
     return observations;
   }
 
+  /** For a gauge, this reads only what every release's metric has: `upgradeGauge` lends it to theirs. */
   async get(): Promise<Snapshot & { aggregator: string }> {
-    const values = await this.samples();
-    const { name, help, type, aggregator } = this;
-    return { name, help, type, values, aggregator };
+    const { tables, refreshers } = this[METRIC_FAMILY];
+    const refreshing = [...refreshers].map(async ([source, refresh]) => (await refresh()) === false && source);
+    const failed = refreshing.length > 0 ? await Promise.all(refreshing) : [];
+    const samples =
+      this.type === 'counter' || this.type === 'gauge'
+        ? [...tables.values()].map((table) => (failed.includes(table) ? [] : table.all.map((one) => ({ ...one }))))
+        : [...this.observations].map(([labels, series]) => series.samples(labels));
+    const values = (await Promise.all(samples)).flat();
+    return { name: this.name, help: this.help, type: this.type, values, aggregator: this.aggregator };
   }
 
   reset(): void {
@@ -102,15 +110,17 @@ export class RegisteredMetric {
   private isSeries(labels: LabelTexts): boolean {
     return [...this[METRIC_FAMILY].tables.values()].some(({ all }) => all.findLast((own) => own.labels === labels));
   }
+}
 
-  private async samples(): Promise<Sample[]> {
-    const { tables, refreshers } = this[METRIC_FAMILY];
-    const refreshing = [...refreshers].map(async ([source, refresh]) => (await refresh()) === false && source);
-    const failed = refreshing.length > 0 ? await Promise.all(refreshing) : [];
-    if (this.type === 'counter' || this.type === 'gauge') {
-      const series = [...tables.values()].flatMap((table) => (failed.includes(table) ? [] : table.all));
-      return series.map(({ labels, value }) => ({ labels, value }));
-    }
-    return (await Promise.all([...this.observations].map(([labels, series]) => series.samples(labels)))).flat();
+/**
+ * Gives `remove`, `reset` and `collect` to a gauge that an earlier release defined in a shared registry. Its tables
+ * have the same fields as ours, so they take our methods, and that release's calls go on recording into them.
+ */
+export function upgradeGauge(gauge: RegisteredMetric): void {
+  for (const table of gauge[METRIC_FAMILY].tables.values()) {
+    if (typeof table.remove === 'function') continue;
+    withCurrentMethods(table.policy.redactor);
+    Object.setPrototypeOf(table, SeriesTable.prototype);
+    Object.assign(gauge, { type: 'gauge', get: RegisteredMetric.prototype.get });
   }
 }

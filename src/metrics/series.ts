@@ -48,7 +48,7 @@ export class SeriesTable {
   /** `names` are the metric's own labels, and `identity` has `service` and `environment`. */
   constructor(
     private readonly names: readonly string[],
-    private readonly policy: { readonly identity: LabelTexts; readonly maxSeries: number; readonly redactor: Redactor },
+    readonly policy: { readonly identity: LabelTexts; readonly maxSeries: number; readonly redactor: Redactor },
     readonly warn: Warn,
   ) {
     this.only = names.length === 0 ? this.add({}) : undefined;

@@ -152,3 +152,12 @@ it("the timer of a gauge that is taken from the registry sets it, as prom-client
   const value = registry.getSingleMetric('last_run_seconds').startTimer({ site: 'a' })();
   expect(await samples('last_run_seconds')).toEqual([{ site: 'a', value }]);
 });
+
+it("a gauge's methods do nothing to a histogram that is taken from the registry", async () => {
+  const registry = new Registry();
+  const { metrics, samples, events } = setUp({ registry });
+  const histogram = metrics.histogram({ name: 'move_seconds', help: 'X.', labels: ['site'], maxSeries: 1 });
+  for (const method of ['inc', 'dec', 'set']) registry.getSingleMetric('move_seconds')[method]({ site: 'a' }, 1);
+  histogram.observe({ site: 'b' }, 1);
+  expect([await samples('move_seconds_count'), events()]).toEqual([[{ site: 'b', value: 1 }], []]);
+});

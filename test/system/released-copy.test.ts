@@ -97,3 +97,38 @@ test.each(['4ac92e9', 'e862c75'])('metrics redact their labels by the logging of
     Array(2).fill('site="north",ward="[REDACTED]"} 1'),
   );
 });
+
+test.each(['4ac92e9', 'e862c75'])(
+  'a gauge that %s defined first can be collected, removed from and reset',
+  (commit) => {
+    const project = linkedProject(scratchFolder());
+    symlinkSync(buildRelease(project, commit), join(project, 'node_modules/released'));
+    symlinkSync(dirname(resolve('prom-client/package.json')), join(project, 'node_modules/prom-client'));
+    const program = `
+    import { Registry } from 'prom-client';
+    const registry = new Registry();
+    const [theirs, ours] = await Promise.all(['released', 'barograph'].map(async (name) => {
+      const logging = (await import(name)).createLogging({ sinks: [{ write() {} }] });
+      return (await import(name + '/metrics')).createMetrics(logging, { registry, processMetrics: false });
+    }));
+    const show = async () => console.log(JSON.stringify((await registry.metrics()).match(/queue=.*/g)));
+    const definition = { name: 'depth', help: 'Depth.', labels: ['queue'], maxSeries: 2 };
+    const older = theirs.gauge(definition);
+    older.set({ queue: 'a' }, 1);
+    older.set({ queue: 'b' }, 2);
+    const newer = ours.gauge(definition);
+    newer.remove({ queue: 'a' });
+    older.inc({ queue: 'c' });
+    await show();
+    newer.reset();
+    await show();
+    ours.gauge({ ...definition, collect: async (gauge) => gauge.set({ queue: 'd' }, await 4) });
+    await show();`;
+    writeFileSync(join(project, 'main.js'), program);
+    expect(parseLines(run(project, process.execPath, 'main.js'))).toEqual([
+      ['queue="b"} 2', 'queue="c"} 1'],
+      null,
+      ['queue="d"} 4'],
+    ]);
+  },
+);
