@@ -1,6 +1,6 @@
 import { lazy } from '../internal/lazy.js';
 import type { Variables } from '../record/resource.js';
-import { withEarlierMethods } from './earlier-release.js';
+import { earlierMethodsOf } from './earlier-release.js';
 import { secretsIn } from './known/environment.js';
 import { checkedSecret, KnownValues } from './known/known-values.js';
 import { explainedMarker, withoutReasons } from './markers.js';
@@ -39,7 +39,7 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
   // Only closures refer to the values, so that inspecting a redactor cannot show them.
   const known = new KnownValues(settings.values, settings.rules.has('environment') ? secretsIn(variables, names) : []);
   const redaction = new TextRedaction(scanner, settings.patterns, known, marker);
-  const redactor = withEarlierMethods({
+  const redactor: Redactor = {
     key: (key, parents) => names.verdict(pathOf(key, parents)),
     marker,
     markerUnder: (key, parents) => (settings.explain ? marker(names.reasonUnder(pathOf(key, parents))) : REDACTED),
@@ -63,8 +63,8 @@ export function createRedactor(options?: RedactOptions, variables: Variables = {
     reasonFromName: (name, value) => reasonFromName(names, name, value),
     reasonFromStatement: (text) => reasonFromStatement(names, text),
     secretArguments: (command, args) => secretArguments(names, command, args),
-  });
-  return redactor;
+  };
+  return Object.assign(redactor, earlierMethodsOf(redactor));
 }
 
 const pathOf = (key: string, parents: readonly string[]): string => withoutReasons([...parents, key].join('.'));

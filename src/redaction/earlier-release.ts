@@ -3,26 +3,17 @@
 import { REDACTED, type Redactor } from './redactor.js';
 
 /** The methods that an earlier release calls, and that `Redactor` no longer has. It compares answers with `true`. */
-interface EarlierMethods {
-  inspect(text: string): string;
-  namesNextItem(items: readonly unknown[], index: number): boolean;
-  namesValue(name: string): boolean;
-  bindsSecret(text: string): boolean;
-}
-
-export function withEarlierMethods(redactor: Redactor): Redactor {
-  return Object.assign(redactor, {
-    inspect: (text) => redactor.text(text),
-    namesNextItem: (items, index) => redactor.markerAfter(items, index) !== undefined,
-    namesValue: (name) => redactor.reasonFromName(name) !== undefined,
-    bindsSecret: (text) => redactor.reasonFromStatement(text) !== undefined,
-  } satisfies EarlierMethods);
-}
+export const earlierMethodsOf = (redactor: Redactor) => ({
+  inspect: (text: string): string => redactor.text(text),
+  namesNextItem: (items: readonly unknown[], at: number): boolean => redactor.markerAfter(items, at) !== undefined,
+  namesValue: (name: string): boolean => redactor.reasonFromName(name) !== undefined,
+  bindsSecret: (text: string): boolean => redactor.reasonFromStatement(text) !== undefined,
+});
 
 /** Adds what an earlier release's redactor lacks, and changes none of its methods. It has one marker, and no reasons. */
 export function withCurrentMethods(redactor: Redactor): Redactor {
   if (Object.hasOwn(redactor, 'markerAfter')) return redactor;
-  const earlier = redactor as Redactor & EarlierMethods;
+  const earlier = redactor as Redactor & ReturnType<typeof earlierMethodsOf>;
   return Object.assign(redactor, {
     marker: () => REDACTED,
     markerUnder: () => REDACTED,

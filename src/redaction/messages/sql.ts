@@ -2,7 +2,7 @@ import { lazy } from '../../internal/lazy.js';
 import { withoutReasons } from '../markers.js';
 import type { Names } from '../names/names.js';
 import type { Finder, Reason, Span, TextRule } from '../rule.js';
-import { matchEnd, matchesAt, messageEnd, textBefore } from '../text/reading.js';
+import { matchEnd, matchesAt, spanAt, textBefore } from '../text/reading.js';
 import { bracketEnd, quotedSpan } from '../values/extents.js';
 import { unlessStandIn } from '../values/plausibility.js';
 
@@ -50,11 +50,13 @@ const beforeValues = lazy((): readonly RegExp[] => [
   /(?<=invalid input) (?:syntax|value) for [\w ]{1,64}: (?=")/y,
 ]);
 
-function valuesAt(text: string, at: number): Span {
-  const isList = matchesAt(/[[({]/y, text, at);
-  if (isList) return { start: at, end: bracketEnd(text, at) };
+const REST_OF_MESSAGE = /.*?(?=\n {4}at |$)/sy;
+const REST_OF_ROW = /.*?(?=\)\.(?:["'`\r\n]|\\[n"]| [A-Z]|$)|\)$|\n {4}at |$)/sy;
+
+function valuesAt(text: string, at: number): Span | undefined {
+  if (matchesAt(/[[({]/y, text, at)) return { start: at, end: bracketEnd(text, at) };
   const quoted = text[at - 2] === ';' ? undefined : quotedSpan(text, at);
-  return quoted ?? { start: at, end: messageEnd(text, at) };
+  return quoted ?? spanAt(REST_OF_MESSAGE, text, at);
 }
 
 /** Finds the values that are printed after a statement that names a sensitive column. */
@@ -82,9 +84,5 @@ export function boundValueFinder(names: Names): Finder {
 export const FAILING_ROW_RULE: TextRule = {
   name: 'credential',
   triggers: 'failing_row_contains_(',
-  find(text, _, start) {
-    const close = /\)\.(?=["'`\r\n]|\\[n"]| [A-Z]|$)|\)$|\n {4}at |$/g;
-    close.lastIndex = start;
-    return unlessStandIn(text, { start, end: (close.exec(text) as RegExpExecArray).index });
-  },
+  find: (text, _, end) => unlessStandIn(text, spanAt(REST_OF_ROW, text, end)),
 };

@@ -43,7 +43,7 @@ export class Names {
   readonly readsCommands: boolean;
   /** The row of each term, by its letters. */
   readonly terms: () => ReadonlyMap<string, NameRow>;
-  private readonly usersKeys: readonly string[];
+  private readonly usersKeys: ReadonlySet<string>;
   private readonly allowed: ReadonlySet<string>;
   /** Objects that are not hidden whole, since an allowed or a standard key lies under them. */
   private readonly openParents: ReadonlySet<string>;
@@ -56,7 +56,7 @@ export class Names {
     this.readsCommands = rules.has('command-line');
     const rows = NAME_TABLE.filter((row) => rules.has(row.rule));
     this.terms = lazy(() => new Map(rows.flatMap((row) => lettersOfTerms(row).map((term) => [term, row]))));
-    this.usersKeys = keys.map((key) => spell(key).letters);
+    this.usersKeys = new Set(keys.map((key) => spell(key).letters));
     this.allowed = new Set(allow.map((key) => spell(key).letters));
     this.openParents = new Set([...STANDARD_PARENTS, ...allow.flatMap(parentsOf)]);
     this.triggers = [termTriggers(rows), ...[...this.usersKeys, ...this.allowed].flatMap(endTriggers)].join(' ');
@@ -65,7 +65,7 @@ export class Names {
   /** A cheap test that lets ordinary strings skip the name table. */
   mayBeName(text: string): boolean {
     // A trigger allows for one plain separator, and the user's names must match with any: `patient[id]`, `a__b`.
-    return this.usersKeys.length + this.allowed.size > 0 || this.holdsTrigger(text) || GREEK_OR_CYRILLIC.test(text);
+    return this.usersKeys.size + this.allowed.size > 0 || this.holdsTrigger(text) || GREEK_OR_CYRILLIC.test(text);
   }
 
   /** The verdict on a key, given as its dotted path, so that nested keys and the parts of a dotted key count alike. */
@@ -78,7 +78,7 @@ export class Names {
     }
     if (kind.verdict !== 'hide') return kind.verdict;
     const mayBeFlag = kind !== USERS_KEY && isFlagWord(spell(lastPart(name)).words[0] ?? '');
-    return mayBeFlag || endsInPath(name, this.openParents) ? 'hide-scalar' : 'hide';
+    return mayBeFlag || endsIn(partsOf(name.slice(-LONGEST_NAME)), this.openParents) ? 'hide-scalar' : 'hide';
   }
 
   /** Why a key hides a value. */
@@ -137,12 +137,12 @@ export class Names {
   private judge(whole: string): NameKind | undefined {
     const name = whole.slice(-LONGEST_NAME);
     const spelling = spell(name);
-    if (this.allowed.size > 0 && endsInPath(name, this.allowed)) return ALLOWED;
+    if (this.allowed.size > 0 && endsIn(partsOf(name), this.allowed)) return ALLOWED;
     if (STANDARD_KEY.test(name)) {
       const fullNames = [spelling.letters, name.split('.').slice(-2).join('')];
-      return this.usersKeys.some((key) => fullNames.includes(key)) ? USERS_KEY : undefined;
+      return fullNames.some((key) => this.usersKeys.has(key)) ? USERS_KEY : undefined;
     }
-    if (this.usersKeys.some((key) => endsWithWords(spelling, key))) return USERS_KEY;
+    if (endsIn(spelling.words, this.usersKeys)) return USERS_KEY;
     const ending = this.rowFor(spelling);
     const row = ending && !ending.onlyIf ? ending : (this.credentialInLastPart(name) ?? ending);
     if (row === undefined) return this.heldCredential(name, spelling);
@@ -236,23 +236,19 @@ const isRandomName = (name: string): boolean => /^[A-Za-z\d+/]*\d[A-Za-z\d+/]*$/
 
 const lettersOfTerms = ({ terms }: NameRow): string[] => wordsIn(terms.replaceAll('_', ''));
 
-/** Whether the last parts of the dotted name are spelled as one of these paths. */
-function endsInPath(name: string, paths: ReadonlySet<string>): boolean {
-  const parts = name.slice(-LONGEST_NAME).split('.');
-  return parts.some((_, index) => paths.has(spell(parts.slice(index).join('.')).letters));
-}
+/** Whether the last of these pieces, run together, are one of the endings. */
+const endsIn = (pieces: readonly string[], endings: ReadonlySet<string>): boolean =>
+  endings.size > 0 && pieces.some((_, index) => endings.has(pieces.slice(index).join('')));
+
+/** The letters of each part of a dotted name. */
+const partsOf = (name: string): string[] => name.split('.').map((part) => spell(part).letters);
 
 function parentsOf(path: string): string[] {
-  const parts = path.split('.');
-  return parts.slice(1).map((_, index) => spell(parts.slice(0, index + 1).join('.')).letters);
+  const parts = partsOf(path);
+  return parts.slice(1).map((_, index) => parts.slice(0, index + 1).join(''));
 }
 
 const isMetadata = (word: string): boolean => isMetadataWord(word) || /[a-z]{3}ed$/.test(word);
-
-function endsWithWords(spelling: Spelling, ending: string): boolean {
-  const { letters } = spelling;
-  return letters.endsWith(ending) && wordBefore(spelling, letters.length - ending.length).isWhole;
-}
 
 /**
  * The terms with and without their separators. Those that end in a shorter term need no trigger of their own.

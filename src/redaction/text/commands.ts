@@ -62,24 +62,22 @@ export const COMMAND_RULE: TextRule = {
 
 const MOST_ARGUMENTS = 32;
 
+/** Some items of an argument list, as they would stand in a command line. */
+function lineOf(items: readonly unknown[], from: number, to: number): string {
+  const words = items.slice(Math.max(0, from), to).filter((word) => typeof word === 'string');
+  return words.map((word) => `${word.slice(-128)} `).join('');
+}
+
 /** Whether the item at `index` of an argument list holds the secret of such an option. */
 export function holdsCommandSecret(items: readonly unknown[], index: number): boolean {
   // An option's value is in the option's own item, or in one of the three after it.
   for (let option = index; option >= 0 && option >= index - 3; option--) {
     const item = items[option];
-    if (typeof item === 'string' && item[0] === '-' && isSecretOf(items, option, index)) return true;
+    if (typeof item !== 'string' || item[0] !== '-') continue;
+    const command = lineOf(items, option - MOST_ARGUMENTS, option);
+    const before = command + lineOf(items, option, index);
+    const secret = optionSecret(before + (items[index] as string).slice(0, 256), command.length);
+    if (secret !== undefined && secret.end > before.length) return true;
   }
   return false;
-}
-
-function isSecretOf(items: readonly unknown[], option: number, index: number): boolean {
-  const wordsOf = (from: number, to: number): string =>
-    items
-      .slice(Math.max(0, from), to)
-      .map((word) => (typeof word === 'string' ? `${word.slice(-128)} ` : ''))
-      .join('');
-  const command = wordsOf(option - MOST_ARGUMENTS, option);
-  const before = command + wordsOf(option, index);
-  const secret = optionSecret(before + (items[index] as string).slice(0, 256), command.length);
-  return secret !== undefined && secret.end > before.length;
 }

@@ -41,12 +41,6 @@ export function repeatEnd(pattern: RegExp, text: string, at: number): number {
 /** Whether a message ends at `at`: the text does, or the frames of its stack begin. */
 export const endsMessage = (text: string, at: number): boolean => at >= text.length || text.startsWith('\n    at ', at);
 
-/** Where the message that goes on at `at` ends. */
-export function messageEnd(text: string, at: number): number {
-  const frames = text.indexOf('\n    at ', at);
-  return frames < 0 ? text.length : frames;
-}
-
 /** At most `length` characters that end at `at`. */
 export const textBefore = (text: string, at: number, length: number): string =>
   text.slice(Math.max(0, at - length), at);

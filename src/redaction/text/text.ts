@@ -22,11 +22,6 @@ export class TextRedaction {
     private readonly marker: Redactor['marker'],
   ) {}
 
-  /** See `Redactor.text`. */
-  redacted(text: string, keep = text.length): string {
-    return keep < text.length ? this.head(text, keep) : this.whole(text);
-  }
-
   /** Where known values and the user's patterns are in the text as it is written; undefined if nowhere. */
   listed(text: string): Finding[] | undefined {
     const known = this.known.index?.find(text);
@@ -34,8 +29,9 @@ export class TextRedaction {
     return matches?.length ? [...(known ?? []), ...matches] : known;
   }
 
-  private whole(text: string): string {
-    let current = text;
+  /** See `Redactor.text`. */
+  redacted(text: string, keep = text.length): string {
+    let current = keep < text.length ? this.head(text, keep) : text;
     for (let pass = 0; pass < MOST_PASSES; pass++) {
       const scan = this.scan(current);
       let next = hidden(current, scan.spans, this.marker);
@@ -51,7 +47,7 @@ export class TextRedaction {
     return REDACTED;
   }
 
-  /** The first `keep` characters of a longer text, redacted. */
+  /** The first `keep` characters of a longer text, with the secrets that cross the cut hidden. */
   private head(text: string, keep: number): string {
     const read = text.slice(0, keep + READ_PAST_CUT + (this.known.index?.longest ?? 0));
     const crossing: Finding[] = [];
@@ -60,32 +56,30 @@ export class TextRedaction {
       for (const span of spans) if (span.start < keep && span.end >= keep) crossing.push(span);
       deeper = escaped;
     }
-    return this.whole(hidden(read.slice(0, keep), crossing, this.marker));
+    return hidden(read.slice(0, keep), crossing, this.marker);
   }
 
   private scanUnder(text: string, layers: number): Scan {
     if (layers === 0) return this.scan(text);
     const plainer = unescaped(text);
-    if (plainer.length === text.length) return NOTHING;
-    const scan = this.scanUnder(plainer, layers - 1);
-    return { ...scan, spans: spansInSource(text, merged(scan.spans)) };
+    return plainer.length === text.length ? NOTHING : inSource(text, this.scanUnder(plainer, layers - 1));
   }
 
   /** Markers are read without their reasons, so that `explain` changes nothing but the markers. */
   scan(text: string): Scan {
-    const first = this.scanAsWritten(text);
-    const plain = first === NOTHING ? text : withoutReasons(text);
-    if (plain.length === text.length) return first;
-    const scan = this.scanAsWritten(plain);
-    return { ...scan, spans: spansInSource(text, merged(scan.spans), REASON_IN_MARKER) };
-  }
-
-  private scanAsWritten(text: string): Scan {
     const scan = this.scanner.scan(text);
     const listed = this.listed(text);
+    if (scan === NOTHING && listed === undefined) return NOTHING;
+    const plain = withoutReasons(text);
+    if (plain.length < text.length) return inSource(text, this.scan(plain), REASON_IN_MARKER);
     // With these, the scan is no longer known to be final.
     return listed === undefined ? scan : { ...scan, places: Infinity, spans: scan.spans.concat(listed) };
   }
+}
+
+/** The scan of a text without a layer of its escapes, with the spans moved to their places in the text itself. */
+function inSource(text: string, scan: Scan, layer?: RegExp): Scan {
+  return { ...scan, spans: spansInSource(text, merged(scan.spans), layer) };
 }
 
 /** Whether another pass could find nothing more: the text has one secret, which ends at a plain boundary. */

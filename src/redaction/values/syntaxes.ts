@@ -69,7 +69,7 @@ function assigned(text: string, name: Name, at: number): Span | undefined {
   if (token !== undefined && !name.kind.unless?.(text.slice(at, token.end))) return token;
   if (name.kind.rule !== 'keys' && matchesAt(LEVEL_IN_FILTER, text, at)) return undefined;
   const isFolder = text[at] === '/' && text.slice(name.start, name.end) === 'PWD' && text[name.start - 1] !== ';';
-  return isFolder ? undefined : valueSpan(text, name, at, 'certain');
+  return isFolder ? undefined : valueSpan(text, name, at);
 }
 
 /** A Debian package's architecture, an image's tag or ecFlow's action for a zombie: `xauth:amd64`, `auth:latest`. */
@@ -100,7 +100,7 @@ function labelled(text: string, name: Name, at: number): Span | undefined {
   if (gap[0] === ':' && !gap.includes('=') && isGraphql(text, name, at)) return undefined;
   // A test runner's verdict.
   if (word === 'PASS' && /^[\s-]*$/.test(lineBefore(text, name.start))) return undefined;
-  return valueSpan(text, name, at, 'loose');
+  return valueSpan(text, name, at, true);
 }
 
 function element(text: string, name: Name, at: number): Span | undefined {
@@ -122,7 +122,7 @@ function element(text: string, name: Name, at: number): Span | undefined {
 
 function paired(text: string, name: Name, at: number): Span | undefined {
   const isNamed = /(?:name|key|type|id)["']? ?[:=] ?["']?$/i.test(textBefore(text, name.start, 16));
-  return isNamed ? valueSpan(text, name, at, 'certain') : undefined;
+  return isNamed ? valueSpan(text, name, at) : undefined;
 }
 
 const VALUE_THEN_NAME =
@@ -177,7 +177,7 @@ function optionValue(text: string, name: Name, at: number): Span | undefined {
   const isHelp =
     isOwnName || isProseWord(word) || HELP_WORD.test(word) || (text[name.end + 1] === ' ' && isPlainWord(word));
   if (isHelp && matchesAt(/[.,;:)]?(?:\s|$)/y, text, at + word.length)) return undefined;
-  return valueSpan(text, { ...name, kind: { ...name.kind, shape: 'word' } }, at, 'certain');
+  return valueSpan(text, { ...name, kind: { ...name.kind, shape: 'word' } }, at);
 }
 
 /** In a Dockerfile or a shell. */

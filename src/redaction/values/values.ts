@@ -1,18 +1,10 @@
 import type { Name, NameKind } from '../names/name-kind.js';
 import type { Span } from '../rule.js';
 import { lineBefore, matchEnd, matchesAt, spanAt } from '../text/reading.js';
-import { bareEnd, blockSpan, bracketEnd, digitGroupsEnd, quotedSpan } from './extents.js';
+import { bareEnd, blockSpan, bracketEnd, digitGroupsEnd, quotedSpan, VALUE_ENDS } from './extents.js';
 import { isProseWord, isStandIn } from './plausibility.js';
 import { isCode, isProse } from './prose.js';
 import { isInQuery } from './queries.js';
-import { VALUE_ENDS } from './value-ends.js';
-
-/**
- * How sure the syntax is that a value follows.
- * - `certain`: `name=value` or `--name value`.
- * - `loose`: `name: value` or `name = value`, which sentences and code have too.
- */
-export type Certainty = 'certain' | 'loose';
 
 /** What is read elsewhere: under an escape or a colour, or by the rule for private keys. */
 const READ_ELSEWHERE = /\\+(?:["'n]|u00|x1b)|\x1b|%2[27]|&(?:quot|apos|#\d+);|-----BEGIN |\$\(/iy;
@@ -31,8 +23,8 @@ const SLOT = /^(?:<[A-Za-z][A-Za-z |_-]{0,40}(?:>|=")|\$?\{\{)/;
 /** Harmless values are short, so this much of a value decides, and a long one is read only once. */
 const HEAD = 96;
 
-/** The secret in the value that starts at `at`, if that is a value and a secret. */
-export function valueSpan(text: string, name: Name, at: number, certainty: Certainty): Span | undefined {
+/** The secret in the value at `at`, if any. `mayBeProse` is for `name: value`, which sentences and code have too. */
+export function valueSpan(text: string, name: Name, at: number, mayBeProse = false): Span | undefined {
   const quoted = quotedSpan(text, at);
   if (quoted !== undefined) return closesString(text, name, at) ? undefined : secretIn(text, name.kind, quoted);
   if (matchesAt(READ_ELSEWHERE, text, at)) return undefined;
@@ -41,7 +33,7 @@ export function valueSpan(text: string, name: Name, at: number, certainty: Certa
     const lines = name.kind.weak ? undefined : blockSpan(text, block, lineBefore(text, name.start).search(/[^\s-]|$/));
     return lines && secretIn(text, name.kind, lines);
   }
-  return matchesAt(STRUCTURE, text, at) ? structureSecret(text, name, at) : bareSecret(text, name, at, certainty);
+  return matchesAt(STRUCTURE, text, at) ? structureSecret(text, name, at) : bareSecret(text, name, at, mayBeProse);
 }
 
 /** The secret in a value whose ends are known. A scheme such as `Bearer` stays. */
@@ -82,7 +74,7 @@ function structureSecret(text: string, { kind }: Name, at: number): Span | undef
     : undefined;
 }
 
-function bareSecret(text: string, name: Name, at: number, certainty: Certainty): Span | undefined {
+function bareSecret(text: string, name: Name, at: number, mayBeProse: boolean): Span | undefined {
   const { kind } = name;
   const start = credentialStart(text, kind, at);
   if (start < 0) return undefined;
@@ -92,9 +84,7 @@ function bareSecret(text: string, name: Name, at: number, certainty: Certainty):
   // The 06 of a telephone number is no small number.
   const isFirstGroup = kind.shape === 'digits' && /^\d+$/.test(word) && digitGroupsEnd(head, word.length) > 5;
   if ((!isFirstGroup && isHarmless(kind, word)) || SLOT.test(head)) return undefined;
-  if (certainty === 'loose' && (isProse(text, name, word, start + word.length) || isCode(text, name, head))) {
-    return undefined;
-  }
+  if (mayBeProse && (isProse(text, name, word, start + word.length) || isCode(text, name, head))) return undefined;
   const end = bareEnd(text, start, isQuery);
   return { start, end: isQuery ? end : Math.max(end, VALUE_ENDS[kind.shape](text, name, { start, end })) };
 }
