@@ -4,7 +4,7 @@ import type { Logger } from '../library/logger.js';
 import { DEBUG, ERROR, FATAL, INFO, TRACE, WARN } from '../library/severity.js';
 import { currentRequest } from '../logging/context/frames.js';
 import { withStacks } from '../logging/context/with-context.js';
-import { checkLogger } from '../logging/logger-check.js';
+import { checkLogger } from '../logging/handle.js';
 import { logPrintf } from '../logging/printf-call.js';
 import { exceptionAttributes } from '../mapping/exceptions.js';
 import { errorOf } from './errors.js';

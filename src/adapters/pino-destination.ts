@@ -1,8 +1,7 @@
 import { Writable } from 'node:stream';
 import { attempt } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
-import { flushSinksOf } from '../logging/logger.js';
-import { checkLogger } from '../logging/logger-check.js';
+import { checkLogger, flushSinksOf } from '../logging/handle.js';
 import { logForeign } from './foreign-record.js';
 import { type PinoCall, readCallLine, readLine } from './pino-line.js';
 

@@ -3,7 +3,7 @@ import type { PinoMethods } from '../adapters/pino-types.js';
 import { read } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
-import { checkLogger } from '../logging/logger-check.js';
+import { checkLogger } from '../logging/handle.js';
 import type { Exchange } from './exchange.js';
 import { type SecretSegments, secretSegmentsOf } from './secret-segments.js';
 import { pathOf } from './target.js';

@@ -3,7 +3,7 @@ import { checkOptions, checkType } from '../internal/option-checks.js';
 import { read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
 import { INFO, SEVERITY_RANGES, type SeverityName, severityNumberOf } from '../library/severity.js';
-import { checkLogger } from '../logging/logger-check.js';
+import { checkLogger } from '../logging/handle.js';
 import { type RequestMetrics, type RequestObserver, requestObserverOf } from '../metrics/request-observer.js';
 import { SILENT } from '../record/severity-mapper.js';
 import { type SecretSegments, secretSegmentsOf } from './secret-segments.js';

@@ -2,9 +2,8 @@ import { percentDecoded } from '../internal/percent-decoding.js';
 import { read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
 import { redactorOf } from '../logging/handle.js';
-import { redactedValue } from '../logging/redacted-value.js';
 import { isMarker } from '../redaction/markers.js';
-import type { Redactor } from '../redaction/redactor.js';
+import { type Redactor, redactedValue } from '../redaction/redactor.js';
 
 /** How routers name a parameter: `:token`, `*token`, `{token}`, `[token]`, `[...token]`, `$token`, `(?<token>`. */
 const PARAMETER = /(?:[:*{[<$]|\.\.\.)"?([a-z_]\w*)/gi;

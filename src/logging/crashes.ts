@@ -1,10 +1,13 @@
-import { NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
+import { jsonOf, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
+import type { ErrorDescription } from '../encoding/errors.js';
+import { copyError } from '../internal/error-copy.js';
 import { CRASH_CAPTURES, CRASH_LISTENER, sharedGlobal } from '../internal/globals.js';
+import { isReadableError, read } from '../internal/safe-read.js';
 import { setTimeout, withTimeout } from '../internal/timers.js';
 import { readCall } from '../library/call.js';
 import { ERROR, FATAL } from '../library/severity.js';
+import { withStacks } from './context/with-context.js';
 import type { Pipeline } from './pipeline.js';
-import { redactedError } from './redacted-error.js';
 
 /** How long a crashed process stays up for sinks that send over the network. */
 const GRACE_MS = 2000;
@@ -127,4 +130,29 @@ async function endWhenFlushed(listeners: readonly CrashListener[], redacted: () 
     for (const listener of listeners) events.off('uncaughtException', listener);
     throw error;
   }, 0);
+}
+
+/** The classes that keep their identity on the way from a worker to its parent. */
+const STANDARD_ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
+const MOST_CAUSES = 8;
+
+/** What a worker's parent gets: a redacted copy of what was thrown. An Error keeps its name, code, fields and causes. */
+function redactedError(pipeline: Pipeline, thrown: unknown, depth = 0): unknown {
+  const encoded = withStacks(() => pipeline.encode(NO_ATTRIBUTES, { copy: thrown }, FATAL));
+  const { copy } = JSON.parse(jsonOf(encoded));
+  if (!isReadableError(thrown)) return copy;
+  const { type, code, message, fields, stacktrace } = copy as ErrorDescription;
+  const cause = depth < MOST_CAUSES ? read(thrown, 'cause') : undefined;
+  const members = depth < MOST_CAUSES && thrown instanceof AggregateError ? thrown.errors.slice(0, MOST_CAUSES) : [];
+  const blank = new (STANDARD_ERRORS.find((standard) => thrown instanceof standard) ?? Error)(String(message));
+  const parts = {
+    ...(stacktrace && { stack: stacktrace }),
+    ...(cause !== undefined && { cause: redactedError(pipeline, cause, depth + 1) }),
+  };
+  return copyError(blank, parts, {
+    ...(members.length > 0 && { errors: members.map((member) => redactedError(pipeline, member, MOST_CAUSES)) }),
+    ...fields,
+    ...(read(thrown, 'name') !== blank.name && { name: type }),
+    ...(code !== undefined && { code }),
+  });
 }

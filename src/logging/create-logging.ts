@@ -1,8 +1,9 @@
 import { ExitTask } from '../delivery/exit.js';
+import { REDACTOR } from '../internal/globals.js';
 import { WARN } from '../library/severity.js';
 import type { Variables } from '../record/resource.js';
 import { captureCrashes } from './crashes.js';
-import { type Logging, withRedactor } from './handle.js';
+import type { Logging } from './handle.js';
 import { parsePolicy } from './level-policy.js';
 import { rootLogger } from './logger.js';
 import { type LoggingOptions, resolveOptions } from './options.js';
@@ -55,5 +56,5 @@ export function startLogging(options: LoggingOptions, variables: Variables): Log
       return dispatcher.close();
     },
   };
-  return withRedactor(logging, settings.redactor);
+  return Object.assign(logging, { [REDACTOR]: settings.redactor });
 }

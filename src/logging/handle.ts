@@ -1,6 +1,6 @@
 import type { SinkStats } from '../delivery/driver.js';
 import type { Level } from '../delivery/sink.js';
-import { REDACTOR } from '../internal/globals.js';
+import { FLUSH, REDACTOR } from '../internal/globals.js';
 import type { Logger } from '../library/logger.js';
 import type { LogValues, SeverityText } from '../record/record.js';
 import { withCurrentMethods } from '../redaction/earlier-release.js';
@@ -35,12 +35,18 @@ export interface Logging {
   close(): Promise<void>;
 }
 
-/** Lets what is built on a handle or a logger, such as metrics or console capture, redact by the same rules. */
-export function withRedactor<Owner extends object>(owner: Owner, redactor: Redactor): Owner {
-  return Object.assign(owner, { [REDACTOR]: redactor });
+/** Throws unless `logger` is a `Logger`. `name` is the function that was given it. */
+export function checkLogger(name: string, logger: Logger): void {
+  if (typeof logger?.log === 'function' && typeof logger.scope === 'function') return;
+  throw new TypeError(`${name} needs a logger first: pass createLogging().logger, or wrap another with adaptLogger`);
 }
 
-/** The redactor of a handle, or of a logger that `scope` gave; none for any other `Logger`. */
+/** Flushes the sinks behind a logger, for other loggers' `flush` and `end`. A `Logger` that is not ours has none. */
+export async function flushSinksOf(logger: Logger): Promise<void> {
+  await (logger.scope('') as { [FLUSH]?: () => Promise<void> })[FLUSH]?.();
+}
+
+/** The redactor of a handle or of a logger that `scope` gave, for code that must redact by the same rules. */
 export function redactorOf(owner: object): Redactor | undefined {
   const redactor = (owner as { [REDACTOR]?: Redactor })[REDACTOR];
   return redactor && withCurrentMethods(redactor);

@@ -1,18 +1,12 @@
 import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
-import { FLUSH } from '../internal/globals.js';
+import { FLUSH, REDACTOR } from '../internal/globals.js';
 import { read } from '../internal/safe-read.js';
 import { nestScope } from '../library/adapter.js';
 import { readCall, readLogCall } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
 import { DEBUG, ERROR, FATAL, givenSeverity, INFO, severityOfCall, TRACE, WARN } from '../library/severity.js';
-import { withRedactor } from './handle.js';
 import { withNamedValuesHidden } from './loose-values.js';
 import type { Binding, Pipeline } from './pipeline.js';
-
-/** Flushes the sinks behind a logger, for other loggers' `flush` and `end`. A `Logger` that is not ours has none. */
-export async function flushSinksOf(logger: Logger): Promise<void> {
-  await (logger.scope('') as { [FLUSH]?: () => Promise<void> })[FLUSH]?.();
-}
 
 /** The logger with no scope and no attributes. */
 export function rootLogger(pipeline: Pipeline): Logger {
@@ -53,7 +47,7 @@ function loggerOn(pipeline: Pipeline, binding: Binding): Logger {
     scope(name) {
       const scope = nestScope(binding.scope, name);
       const scoped = loggerOn(pipeline, extended(pipeline, binding, { 'code.target': scope || undefined }, scope));
-      return Object.assign(withRedactor(scoped, pipeline.redactor), { [FLUSH]: () => pipeline.dispatcher.flush() });
+      return Object.assign(scoped, { [REDACTOR]: pipeline.redactor, [FLUSH]: () => pipeline.dispatcher.flush() });
     },
   };
 }

@@ -13,7 +13,7 @@ import { scheduledJobId } from './context/current-context.js';
 import { parseTraceparent } from './context/trace-ids.js';
 import type { LevelPolicy } from './handle.js';
 import { parsePolicy } from './level-policy.js';
-import { checkThrottleOptions, type ThrottleOptions } from './throttle.js';
+import type { ThrottleOptions } from './throttle.js';
 
 type Format = 'json' | 'pretty' | 'bliss';
 
@@ -50,32 +50,17 @@ export interface LoggingOptions extends ResourceOptions {
 /** The options and the environment, checked and settled. */
 export type LoggingSettings = Readonly<ReturnType<typeof resolveOptions>>;
 
-const OPTIONS: readonly (keyof LoggingOptions)[] = [
-  'service',
-  'environment',
-  'resource',
-  'level',
-  'stackLevel',
-  'format',
-  'sinks',
-  'redact',
-  'limits',
-  'throttle',
-  'captureCrashes',
-  'debugOnError',
-  'onError',
-  'clock',
-];
+type OptionNames = readonly (keyof LoggingOptions)[];
+const RESOURCE_OPTIONS: OptionNames = ['service', 'environment', 'resource'];
+const PIPELINE_OPTIONS: OptionNames = ['level', 'stackLevel', 'format', 'sinks', 'redact', 'limits', 'throttle'];
+/** The options that need no check but that of their type. The others are checked where they are read. */
+const TYPES = { captureCrashes: 'boolean', debugOnError: 'boolean', onError: 'function', clock: 'function' } as const;
 const VERBOSE_ENVIRONMENTS = ['dev', 'development', 'test'];
 
 /** Throws on a wrong option. A wrong variable gives a warning instead: an operator's typo must not stop a service. */
 export function resolveOptions(options: LoggingOptions, variables: Variables) {
-  checkOptions('createLogging', options, OPTIONS);
-  checkType('captureCrashes', options.captureCrashes, 'boolean');
-  checkType('debugOnError', options.debugOnError, 'boolean');
-  checkType('onError', options.onError, 'function');
-  checkType('clock', options.clock, 'function');
-  checkThrottleOptions(options.throttle);
+  checkOptions('createLogging', options, [...RESOURCE_OPTIONS, ...PIPELINE_OPTIONS, ...Object.keys(TYPES)]);
+  for (const [name, type] of Object.entries(TYPES)) checkType(name, options[name as keyof typeof TYPES], type);
 
   const warnings: [event: string, body: string][] = [];
   function overridden<Value>(value: Value, name: string, parse: (text: string) => Value): Value {

@@ -67,8 +67,8 @@ export class Pipeline implements DispatcherHost {
     this.held = settings.debugOnError
       ? { records: new HeldRecords(), mark: this.encode(NO_ATTRIBUTES, { 'logging.held': true }) }
       : undefined;
+    if (settings.throttle !== undefined) this.throttle = new Throttle(settings.throttle, this.writeInternal.bind(this));
     this.dispatcher = new Dispatcher(settings.sinks, this);
-    this.throttle = settings.throttle && new Throttle(settings.throttle, this.writeInternal.bind(this));
     this.policy = settings.policy;
     this.setPolicy(settings.policy);
   }

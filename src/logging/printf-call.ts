@@ -28,48 +28,42 @@ class PrintfCall {
   body = '';
   attributes: object | undefined;
   readonly extras = new Map<string, unknown>();
+  private readonly others: unknown[] = [];
   /** Where in the body the error stood: a label before it is the error's. */
   private errorAt = 0;
 
   constructor(given: readonly unknown[]) {
     const values = [...given];
-    if (typeof values[0] === 'string' && values.length > 1) this.fill(values.shift() as string, values);
+    if (typeof values[0] === 'string' && values.length > 1) {
+      const { texts, placeholders } = parseTemplate(values.shift() as string);
+      this.body = texts[0] as string;
+      for (const [index, placeholder] of placeholders.entries()) {
+        this.body += values.length > 0 ? this.take(values.shift(), placeholder, '[object]') : placeholder;
+        this.body += texts[index + 1];
+      }
+    }
     for (const value of values) {
       const text = this.take(value, '%s', '');
       this.body += this.body && text ? ` ${text}` : text;
     }
   }
 
-  /** Takes from `values` those that the template has a place for. */
-  private fill(template: string, values: unknown[]): void {
-    const { texts, placeholders } = parseTemplate(template);
-    for (const [index, placeholder] of placeholders.entries()) {
-      this.body += texts[index];
-      this.body += values.length > 0 ? this.take(values.shift(), placeholder, '[object]') : placeholder;
-    }
-    this.body += texts.at(-1);
-  }
-
   /** A value's text in the body. An object is kept apart, and leaves `standIn` there. */
   private take(value: unknown, placeholder: string, standIn: string): string {
     if (isText(value)) return format(placeholder, isUrl(value) ? value.href : value);
     if (standIn && placeholder === '%s' && hasOwnText(value as object)) return String(value);
-    if (isReadableError(value) && !this.extras.has('error')) {
-      this.extras.set('error', value);
+    const { extras, others } = this;
+    if (isReadableError(value) && !extras.has('error')) {
+      extras.set('error', value);
       this.errorAt = this.body.length;
       return standIn && String(read(value, 'message'));
     }
     const label = LABEL.exec(withoutColor(this.body.slice(this.errorAt).slice(-LONGEST_LABEL)))?.[1]?.replace(' ', '_');
-    if (label && label !== 'arguments' && !this.extras.has(label)) this.extras.set(label, value);
+    if (label && label !== 'arguments' && !extras.has(label)) extras.set(label, value);
     else if (!label && !this.attributes && isAttributes(value)) this.attributes = value;
-    else this.addArgument(label ? { [label]: value } : value);
+    else others.push(label ? { [label]: value } : value);
+    if (others.length > 0) extras.set('arguments', others);
     return standIn;
-  }
-
-  private addArgument(value: unknown): void {
-    const others = (this.extras.get('arguments') ?? []) as unknown[];
-    others.push(value);
-    this.extras.set('arguments', others);
   }
 }
 

@@ -27,16 +27,6 @@ interface EventCount {
   held: number;
 }
 
-/** Throws on a `throttle` option that is wrong. */
-export function checkThrottleOptions(options: ThrottleOptions | undefined): void {
-  checkOptions('throttle', options, ['first', 'intervalMs', 'includeErrors']);
-  if (options === undefined) return;
-  if (options.first === undefined) throw new TypeError('throttle.first is missing; write throttle: { first: 10 }');
-  checkWholeNumber('throttle.first', options.first, 1);
-  checkWholeNumber('throttle.intervalMs', options.intervalMs, 1, LONGEST_TIMEOUT);
-  checkType('throttle.includeErrors', options.includeErrors, 'boolean');
-}
-
 /** Holds back repeated records, and writes a summary of each event's when the interval ends. */
 export class Throttle {
   /** All the records held back so far. */
@@ -46,10 +36,16 @@ export class Throttle {
   private timer: NodeJS.Timeout | undefined;
   private readonly interval: number;
 
+  /** Throws on wrong options. */
   constructor(
     private readonly options: ThrottleOptions,
     private readonly write: (severity: number, body: string, attributes: Attributes) => void,
   ) {
+    checkOptions('throttle', options, ['first', 'intervalMs', 'includeErrors']);
+    if (options.first === undefined) throw new TypeError('throttle.first is missing; write throttle: { first: 10 }');
+    checkWholeNumber('throttle.first', options.first, 1);
+    checkWholeNumber('throttle.intervalMs', options.intervalMs, 1, LONGEST_TIMEOUT);
+    checkType('throttle.includeErrors', options.includeErrors, 'boolean');
     this.interval = options.intervalMs ?? 1000;
   }
 

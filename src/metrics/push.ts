@@ -1,5 +1,5 @@
 import { checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
-import { redactedValue } from '../logging/redacted-value.js';
+import { redactedValue } from '../redaction/redactor.js';
 import { checkStandard } from './definition.js';
 import { CONTENT_TYPES } from './exposition.js';
 import type { MetricsSettings } from './families.js';

@@ -1,6 +1,5 @@
 import { read, readKeys } from '../internal/safe-read.js';
-import { redactedValue } from '../logging/redacted-value.js';
-import type { Redactor } from '../redaction/redactor.js';
+import { type Redactor, redactedValue } from '../redaction/redactor.js';
 import { labelText, printable, unfitKind } from './label-values.js';
 import type { Warn } from './warnings.js';
 

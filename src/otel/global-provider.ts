@@ -1,6 +1,6 @@
 import { noopLogger } from '../library/index.js';
 import type { Logger } from '../library/logger.js';
-import { checkLogger } from '../logging/logger-check.js';
+import { checkLogger } from '../logging/handle.js';
 import { bridgeTo } from './bridge.js';
 import { importEsLogs, type LogsApi, loadedLogsApis, loadLoggerProvider, loadLogsApis } from './peers.js';
 import { delegateSetterOf, proxyOf } from './sdk-internals.js';

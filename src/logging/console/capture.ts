@@ -1,6 +1,7 @@
 import { format, inspect } from 'node:util';
 import { currentCalls, LoopGuard } from '../../delivery/loop-guard.js';
 import { isRecentOutput, watchOutput } from '../../formatters/recent-output.js';
+import { isNode } from '../../internal/node-internals.js';
 import { read } from '../../internal/safe-read.js';
 import { realNow } from '../../internal/timers.js';
 import type { Logger } from '../../library/logger.js';
@@ -8,16 +9,13 @@ import { DEBUG, ERROR, INFO, TRACE, WARN } from '../../library/severity.js';
 import { ambient } from '../../record/ambient.js';
 import { createRedactor } from '../../redaction/create-redactor.js';
 import { currentRequest } from '../context/frames.js';
-import { redactorOf } from '../handle.js';
-import { checkLogger } from '../logger-check.js';
+import { checkLogger, redactorOf } from '../handle.js';
 import { logPrintf } from '../printf-call.js';
-import { captureDerivedMethods } from './derived-methods.js';
 import { consoleView } from './view.js';
 import { captureWarnings } from './warnings.js';
 
 type ConsoleMethod = (...values: unknown[]) => void;
 
-/** Node's other methods (`assert`, `count`, `group`, `timeEnd` and so on) write through these. */
 const SEVERITIES = {
   trace: TRACE,
   debug: DEBUG,
@@ -30,6 +28,9 @@ const SEVERITIES = {
   error: ERROR,
 } as const;
 type MethodName = keyof typeof SEVERITIES;
+
+/** The methods that Node builds on `console.log` and `console.warn`, with those that share their state. */
+const DERIVED = ['assert', 'count', 'countReset', 'group', 'groupCollapsed', 'time', 'timeLog', 'timeEnd'] as const;
 
 /** A connection that a sink has opened may serve the application afterwards, whose console calls must be captured. */
 const OWN_OUTPUT_MS = 1000;
@@ -54,23 +55,35 @@ function stackAbove(method: ConsoleMethod): string {
   return String(holder.stack).replace(/^.*\n/, '');
 }
 
-/** `console.dir`'s option. */
-function depthIn(options: unknown): number | null | undefined {
-  const depth = read(options, 'depth');
-  return typeof depth === 'number' || depth === null ? depth : undefined;
+/** Replaces a method of the console, and returns a function that restores it unless another wrapper lies on top. */
+function replace(name: keyof Console, method: unknown): () => void {
+  const original = console[name];
+  Object.assign(console, { [name]: method });
+  return () => {
+    if (console[name] === method) Object.assign(console, { [name]: original });
+  };
 }
 
-/** Replaces one method, and returns a function that restores it. */
-function capture(name: MethodName, logger: Logger, guard: LoopGuard): () => void {
+/** Bun's and Deno's own derived methods print directly, past a capture. Those of a `node:console` Console do not. */
+function replaceDerived(): (() => void)[] {
+  const { Console } = process.getBuiltinModule('node:console');
+  const routed = Object.assign(new Console(process.stdout), {
+    log: (...values: unknown[]) => console.log(...values),
+    warn: (...values: unknown[]) => console.warn(...values),
+  });
+  return DERIVED.map((name) => replace(name, routed[name]));
+}
+
+/** The method that logs in place of the console's. It passes its calls on once the capture is no longer active. */
+function capturing(name: MethodName, logger: Logger, guard: LoopGuard, isActive: () => boolean): ConsoleMethod {
   const severity = SEVERITIES[name];
   const original = console[name] as ConsoleMethod;
-  let active = true;
 
   const log = (given: readonly unknown[]): void => {
     if (!logger.enabled(severity)) return;
     const values = TAKE_ONE_VALUE.includes(name) ? given.slice(0, 1) : given;
     const fields = name === 'trace' ? { 'code.stacktrace': stackAbove(captured) } : undefined;
-    logPrintf(logger, severity, consoleView(values, name === 'dir' ? depthIn(given[1]) : undefined), fields);
+    logPrintf(logger, severity, consoleView(values, name === 'dir' ? read(given[1], 'depth') : undefined), fields);
   };
   /** For a call that would make a loop as a record. */
   const printRedacted = (values: unknown[]): void => {
@@ -87,16 +100,11 @@ function capture(name: MethodName, logger: Logger, guard: LoopGuard): () => void
     // A sink is given only redacted records.
     const isOurs =
       (ambient.sinkCalls > 0 && callee !== 'onError') || (typeof only === 'string' && isRecentOutput(only));
-    if (!active || isOurs) original.apply(console, values);
+    if (!isActive() || isOurs) original.apply(console, values);
     else if (callee !== undefined) printRedacted(values);
     else if (only === undefined || !isRequestError(only)) guard.run(() => log(values));
   };
-  console[name] = captured;
-  return () => {
-    active = false;
-    // Another wrapper may lie on top by now. It stays, and ours passes its calls on.
-    if (console[name] === captured) console[name] = original;
-  };
+  return captured;
 }
 
 /**
@@ -109,8 +117,10 @@ export function captureConsole(logger: Logger): () => void {
   checkLogger('captureConsole', logger);
   const scoped = logger.scope('console');
   const guard = new LoopGuard(1, 'console logger');
-  const methods = (Object.keys(SEVERITIES) as MethodName[]).map((name) => capture(name, scoped, guard));
-  const restorers = [...methods, captureDerivedMethods(), captureWarnings(), watchOutput()];
+  const isActive = (): boolean => restorers.length > 0;
+  const names = Object.keys(SEVERITIES) as MethodName[];
+  const restorers = names.map((name) => replace(name, capturing(name, scoped, guard, isActive)));
+  restorers.push(...(isNode ? [] : replaceDerived()), captureWarnings(), watchOutput());
   return () => {
     for (const restore of restorers.splice(0)) restore();
   };

@@ -98,9 +98,8 @@ function viewAt(placeholder: string | undefined, value: unknown, view: View, dep
     // For `%s`, the console shows what a class's own `toString` gives, or else one level.
     if (placeholder === '%s') {
       const text = format('%s', value);
-      return !isError(value) && !ArrayBuffer.isView(value) && text === attempt(() => String(value))
-        ? text
-        : view.of(value, 0);
+      const isOwnText = !isError(value) && !ArrayBuffer.isView(value) && text === attempt(() => String(value));
+      return isOwnText ? text : view.of(value, 0);
     }
     return placeholder === undefined || placeholder === '%O' ? view.of(value, depth) : format(placeholder, value);
   } catch {
@@ -109,11 +108,10 @@ function viewAt(placeholder: string | undefined, value: unknown, view: View, dep
 }
 
 /** A call's arguments, with each object replaced by what the console would show of it. `depth` is `console.dir`'s. */
-export function consoleView(values: readonly unknown[], depth = inspect.defaultOptions.depth): unknown[] {
-  const [first] = values;
-  const placeholders = typeof first === 'string' ? parseTemplate(first).placeholders : [];
+export function consoleView(values: readonly unknown[], depth: unknown): unknown[] {
+  const placeholders = typeof values[0] === 'string' ? parseTemplate(values[0]).placeholders : [];
+  const wanted = typeof depth === 'number' || depth === null ? depth : inspect.defaultOptions.depth;
+  const levels = Math.min(wanted ?? DEEPEST, DEEPEST);
   const view = new View();
-  return values.map((value, index) =>
-    viewAt(placeholders[index - 1], value, view, Math.min(depth ?? DEEPEST, DEEPEST)),
-  );
+  return values.map((value, index) => viewAt(placeholders[index - 1], value, view, levels));
 }

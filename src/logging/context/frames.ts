@@ -67,16 +67,9 @@ export function requestFrameOf(frame: ContextFrame | undefined): Frame | undefin
 export function requestFrame(id: string, trace: FrameTrace | undefined, mark: RequestMark): Frame {
   const current = ambient.frames.getStore();
   const other = requestFrameOf(current);
-  const parent = other ? other.parent : current;
-  return {
-    parent,
-    attributes: { 'request.id': id },
-    trace: trace ?? parent?.trace,
-    unit: newUnit(),
-    encodedBy: undefined,
-    encoded: undefined,
-    [REQUEST]: mark,
-  };
+  const frame: Frame = contextFrame(other ? other.parent : current, { 'request.id': id }, trace, newUnit());
+  frame[REQUEST] = mark;
+  return frame;
 }
 
 /** Call when a request's record has been written. */

@@ -13,9 +13,8 @@ export function snapshot(given: unknown): Attributes {
     if (isOrdinary(given)) return copyOf(given);
     if (isError(given)) return { error: given };
     const value = simplified(given, Infinity);
-    return typeof value === 'object' && value !== null && !Array.isArray(value)
-      ? copyOf(value)
-      : { arguments: [given] };
+    const hasMembers = typeof value === 'object' && value !== null && !Array.isArray(value);
+    return hasMembers ? copyOf(value) : { arguments: [given] };
   } catch (thrown) {
     return { arguments: [unreadable(thrown)] };
   }
