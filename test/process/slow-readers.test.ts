@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { expectAccountedFor, gapsIn, numbersIn, program, range, readAll } from '../sinks/support.js';
 import { parseLines, runProgram } from '../support/programs.js';
-import { startPiped } from './pipes.js';
+import { namedPipe, startPiped } from './pipes.js';
 
 const READY = "fs.writeSync(2, 'ready');";
 const dropping = (more = '') => `stdoutSink({ whenFull: 'drop', maxQueueBytes: 50_000, ${more} })`;
@@ -85,6 +85,22 @@ describe.each(['pipe', 'socket'])('on a %s', (kind) => {
     await once(child.stderr, 'data');
     expect(numbersIn(parseLines(await readAll(stdout())))).toEqual(range(0, 3000));
   });
+});
+
+test('a reader that stalls and moves again within one turn keeps the process alive for the whole queue', () => {
+  const path = JSON.stringify(namedPipe());
+  const body = `
+    const reader = fs.openSync(${path}, fs.constants.O_RDWR | fs.constants.O_NONBLOCK);
+    const read = () => { try { fs.readSync(reader, Buffer.alloc(65_536)); } catch {} };
+    const sleep = (time) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, time);
+    setTimeout(() => {
+      log(0, 3000); sleep(1100); log(3000, 3001);
+      read(); sleep(5); log(3001, 3002);
+      setInterval(read, 1).unref();
+    });
+    process.on('exit', () => console.log(JSON.stringify(logging.stats().sinks[0])));`;
+  const { stdout } = runProgram(program(`fileSink({ path: ${path}, whenFull: 'drop' })`, body));
+  expect(JSON.parse(stdout)).toMatchObject({ delivered: 3002, dropped: 0 });
 });
 
 test('journaldSink starts every line with the priority of its record', () => {

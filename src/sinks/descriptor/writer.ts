@@ -96,10 +96,14 @@ export class DescriptorWriter implements TextWriter {
     this.isSendDue = true;
     setImmediate(() => {
       this.isSendDue = false;
-      this.send();
-      if (!this.isFull && !this.isSendDue) this.exitTask.disarm();
+      this.sendWaiting();
     });
     this.exitTask.arm();
+  }
+
+  private sendWaiting(): void {
+    this.send();
+    if (this.queued === 0 && !this.isSendDue) this.exitTask.disarm();
   }
 
   private send(): void {
@@ -108,7 +112,6 @@ export class DescriptorWriter implements TextWriter {
     this.sendWhatFits();
     // Node offers no way to block until a non-blocking descriptor has room, so this sleeps, longer while nothing moves.
     for (; this.isFull && !this.queue; this.sendWhatFits()) sleep(this.pauses.fail());
-    if (wasFull && !this.isFull) this.stopRetrying();
     if (wasFull && this.queued < queued) this.tracker.advance(this.queued);
     if (this.isFull) this.retryLater();
   }
@@ -129,18 +132,11 @@ export class DescriptorWriter implements TextWriter {
   }
 
   private retryLater(): void {
-    this.retry ??= setTimeout(() => {
-      this.retry = undefined;
-      this.send();
-    }, this.pauses.fail(RETRY_MS));
+    // A new timer each time, so that a reader that moves again keeps the process alive again.
+    clearTimeout(this.retry);
+    this.retry = setTimeout(() => this.sendWaiting(), this.pauses.fail(RETRY_MS));
     if (realNow() - this.movedAt > LINGER_MS) this.retry.unref();
     this.exitTask.arm();
-  }
-
-  private stopRetrying(): void {
-    clearTimeout(this.retry);
-    this.retry = undefined;
-    if (!this.isSendDue) this.exitTask.disarm();
   }
 
   private sendAtExit(): void {
@@ -161,7 +157,6 @@ export class DescriptorWriter implements TextWriter {
 
   private abandon(reason: string): void {
     this.isFull = false;
-    this.stopRetrying();
     this.lines.abandon(reason);
     this.queue?.abandon(reason);
   }
