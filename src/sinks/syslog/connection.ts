@@ -3,19 +3,10 @@ import type { Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 
 /** One attempt to talk to a syslog server. It never keeps the process alive by itself, and is never opened again. */
-export interface Connection {
-  /** `busy` while the operating system has not taken all that was sent. */
-  readonly state: 'opening' | 'ready' | 'busy' | 'closed';
-  /** Why it closed, unless the server closed it in good order, having read everything. */
-  readonly error: Error | undefined;
-  /** The most messages of a backlog to send at a time. */
-  readonly burst: number;
-  /** Whether an error proves that a message sent alone did not arrive. */
-  readonly refusesWhole: boolean;
-  /** Gives false if none of the messages went. */
-  send(messages: readonly string[]): boolean;
-  close(error?: Error): void;
-}
+export type Connection = StreamConnection | DatagramConnection;
+
+/** `busy` while the operating system has not taken all that was sent. */
+type State = 'opening' | 'ready' | 'busy' | 'closed';
 
 /** An error for a fault that the system has not raised. `what` is what the server did. */
 export function connectionError(code: string, what: string): Error {
@@ -23,11 +14,14 @@ export function connectionError(code: string, what: string): Error {
 }
 
 /** TCP, or TLS if there are options for it, with octet counting (RFC 6587 and RFC 5425). */
-export class StreamConnection implements Connection {
+export class StreamConnection {
+  /** Why it closed, unless the server closed it in good order, having read everything. */
   error: Error | undefined;
+  /** The most messages of a backlog to send at a time. */
   readonly burst = 1024;
+  /** Whether an error proves that a message sent alone did not arrive. */
   readonly refusesWhole = false;
-  private phase: 'opening' | 'ready' | 'closed' = 'opening';
+  private phase: State = 'opening';
   private readonly socket: Socket;
 
   constructor(host: string, port: number, tls: ConnectionOptions | undefined) {
@@ -48,10 +42,11 @@ export class StreamConnection implements Connection {
     });
   }
 
-  get state(): Connection['state'] {
+  get state(): State {
     return this.phase === 'ready' && this.socket.writableLength > 0 ? 'busy' : this.phase;
   }
 
+  /** Gives false if none of the messages went. */
   send(messages: readonly string[]): boolean {
     const { socket } = this;
     socket.write(messages.map((message) => `${Buffer.byteLength(message)} ${message}`).join(''));
@@ -72,12 +67,12 @@ export class StreamConnection implements Connection {
 const MOST_UNANSWERED = 4096;
 
 /** UDP, a message a datagram (RFC 5426). The socket is connected, so that it hears when nobody is listening. */
-export class DatagramConnection implements Connection {
+export class DatagramConnection {
   error: Error | undefined;
   /** Small, since a server's socket holds only some hundred datagrams, and silently drops the rest. */
   readonly burst = 32;
   readonly refusesWhole = true;
-  private phase: 'opening' | 'ready' | 'closed' = 'opening';
+  private phase: State = 'opening';
   private socket: DatagramSocket | undefined;
   private unanswered = 0;
 
@@ -85,7 +80,7 @@ export class DatagramConnection implements Connection {
     this.open(host, port).catch((error) => this.close(error));
   }
 
-  get state(): Connection['state'] {
+  get state(): State {
     return this.phase === 'ready' && this.unanswered >= MOST_UNANSWERED ? 'busy' : this.phase;
   }
 

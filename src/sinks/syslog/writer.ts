@@ -6,7 +6,7 @@ import { inBackground } from '../../delivery/loop-guard.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
 import type { PriorityQueue } from '../../delivery/priority-queue.js';
 import { Progress } from '../../delivery/progress.js';
-import { clearTimeout, realNow, setImmediate, setTimeout, type Timer } from '../../internal/timers.js';
+import { setImmediate, setTimeout } from '../../internal/timers.js';
 import type { TextWriter } from '../text-sink.js';
 import { type Connection, connectionError } from './connection.js';
 
@@ -39,7 +39,7 @@ export class SyslogWriter implements TextWriter {
   /** Counts the connections that have failed since the last delivery. */
   private readonly backoff = new Backoff(FIRST_BACKOFF_MS, LONGEST_BACKOFF_MS);
   private waited = 0;
-  private timer: Timer | undefined;
+  private isStepDue = false;
   private readonly progress = new Progress(this);
   private readonly exitTask = new ExitTask(() => this.finish('exit'));
 
@@ -73,7 +73,7 @@ export class SyslogWriter implements TextWriter {
     const giveUpAt = this.backoff.failures + 2;
     const keepTrying = (): boolean => {
       if (this.backoff.failures >= giveUpAt) return false;
-      if (!this.connection) this.retryNow();
+      this.backoff.retryAt = 0;
       return true;
     };
     await this.progress.flush(this.tracker, keepTrying);
@@ -97,38 +97,23 @@ export class SyslogWriter implements TextWriter {
   }
 
   private schedule(): void {
-    if (this.timer) return;
-    if (this.queued === 0) {
-      this.exitTask.disarm();
-      return;
-    }
-    const backoff = this.connection ? 0 : Math.ceil(this.backoff.retryAt - realNow());
-    const pace = this.waited < SLOW_STEP_MS ? STEP_MS : SLOW_STEP_MS;
-    const delay = Math.max(backoff, this.isOnTrial && this.unconfirmed.length > 0 ? TRIAL_MS : pace);
+    if (this.isStepDue || this.queued === 0) return;
+    this.isStepDue = true;
+    const isDown = !this.connection && this.backoff.failures > 1;
+    const pace = isDown || this.waited >= SLOW_STEP_MS ? SLOW_STEP_MS : STEP_MS;
+    const delay = this.isOnTrial && this.unconfirmed.length > 0 ? TRIAL_MS : pace;
     const timer = setTimeout(() => {
       const lastSent = this.lastWithSystem();
       // An immediate runs after the sockets have been polled.
       setImmediate(() => {
-        if (this.timer !== timer) return;
-        inBackground(() => this.step(lastSent, delay));
-        this.timer = undefined;
+        if (this.queued > 0) inBackground(() => this.step(lastSent, delay));
+        if (this.queued === 0) this.exitTask.disarm();
+        this.isStepDue = false;
         this.schedule();
       });
     }, delay);
     // A server that is down must not keep the process from ending.
-    this.timer = backoff > 0 && this.backoff.failures > 1 ? timer.unref() : timer;
-  }
-
-  private cancelStep(): void {
-    clearTimeout(this.timer);
-    this.timer = undefined;
-  }
-
-  private retryNow(): void {
-    if (this.backoff.retryAt === 0) return;
-    this.backoff.retryAt = 0;
-    this.cancelStep();
-    this.schedule();
+    if (isDown) timer.unref();
   }
 
   /** The newest record that the operating system has taken. */
@@ -139,7 +124,7 @@ export class SyslogWriter implements TextWriter {
   private step(lastSent: Queued | undefined, delay: number): void {
     const { connection } = this;
     if (!connection) {
-      this.open();
+      if (this.backoff.isDue) this.open();
     } else if (connection.state === 'closed') {
       this.recover(connection);
     } else {
@@ -198,8 +183,6 @@ export class SyslogWriter implements TextWriter {
     const last = isTrusted && !connection?.error ? this.lastWithSystem() : undefined;
     const unsent = this.unconfirmed.slice(last ? this.unconfirmed.indexOf(last) + 1 : 0);
     this.unconfirmed = [];
-    this.cancelStep();
-    this.exitTask.disarm();
     for (const entry of unsent) this.tracker.lose(entry, reason);
     queue.abandon(reason);
   }
