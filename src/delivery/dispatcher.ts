@@ -81,7 +81,6 @@ export class Dispatcher {
       reportGaps: () => this.gaps.report(managed),
       redact: (text) => this.host.redactor.text(text),
       decode: (entry) => (entry.record ??= this.host.decoder.decode(rememberOutput(textOf(entry)))),
-      watchExit: () => void this.exit.tasks.add(this.settleLast),
     });
     return managed;
   }
@@ -108,7 +107,6 @@ export class Dispatcher {
 
   private settleAtExit(): void {
     this.isSettling = true;
-    for (const sink of this.sinks) sink.abandonPending();
     for (const sink of this.sinks) sink.tracker.reportGaps();
     this.gaps.reportToOthers();
     this.gaps.reportUntold();

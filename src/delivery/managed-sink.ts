@@ -3,7 +3,6 @@ import { severityOfCall } from '../library/severity.js';
 import type { LogRecord } from '../record/record.js';
 import { driverOf, type SinkDriver, type SinkStats } from './driver.js';
 import type { Entry, Gap, RecordFacts } from './entry.js';
-import { isExiting } from './exit.js';
 import { currentCalls, LoopGuard } from './loop-guard.js';
 import { type DeliveryReporter, LossTracker, type Lost } from './loss-tracker.js';
 import { PendingWrites } from './pending-writes.js';
@@ -12,8 +11,6 @@ import type { Sink } from './sink.js';
 /** What a managed sink needs from its dispatcher. */
 interface SinkOwner extends DeliveryReporter {
   decode(entry: Entry): LogRecord;
-  /** Has the writes that are still pending at exit counted as lost. */
-  watchExit(): void;
 }
 
 /** The record that a custom sink is being given, without the line, which its pending work must not keep alive. */
@@ -48,7 +45,7 @@ export class ManagedSink {
   /** Equal for the sinks of several `Logging` instances that write to the same place. */
   readonly destination: unknown;
   readonly guard = new LoopGuard(MAX_DEPTH, 'sink');
-  private readonly pending = new PendingWrites();
+  private readonly pending: PendingWrites;
   private emittedAtFlush = 0;
   private lastReturnedTrue = false;
 
@@ -62,6 +59,7 @@ export class ManagedSink {
     this.destination = this.driver.destination ?? sink;
     this.tracker = this.driver.tracker ?? new LossTracker(owner);
     this.tracker.reporter = owner;
+    this.pending = new PendingWrites(this.tracker);
   }
 
   /** Whether the sink has been given a record since its last flush began. */
@@ -85,11 +83,6 @@ export class ManagedSink {
     }
   }
 
-  /** Counts as lost the writes whose promises will never settle. */
-  abandonPending(): void {
-    for (const group of this.pending.abandon()) this.tracker.loseUnwritten(group, 'exit', group.count, group.lastTime);
-  }
-
   /** Calls the sink's `flush` or `close` at once, and waits for it and for the pending writes. Never rejects. */
   async finish(method: 'flush' | 'close'): Promise<void> {
     const { sink, guard } = this;
@@ -104,6 +97,7 @@ export class ManagedSink {
       this.owner.failed(error);
     }
     await writes;
+    if (method === 'close') this.pending.exitTask.disarm();
   }
 
   stats(): SinkStats {
@@ -141,8 +135,6 @@ export class ManagedSink {
       },
       (error) => settle() && this.fail(facts, error),
     );
-    if (isExiting()) this.abandonPending();
-    else this.owner.watchExit();
   }
 
   /** Only the application's own records report a gap: a gap record can make sinks log, and so open the next gap. */

@@ -1,4 +1,5 @@
-import type { Lost } from './loss-tracker.js';
+import { ExitTask } from './exit.js';
+import type { LossTracker, Lost } from './loss-tracker.js';
 
 /** Writes that are counted together, as their earliest time and their highest severity. */
 interface Group {
@@ -16,6 +17,10 @@ export class PendingWrites {
   private readonly groups = new Set<Group>();
   /** The group that takes new writes. A flush closes it, so as not to wait for those that come after. */
   private open: Group | undefined;
+  /** A promise that is pending at exit never settles. */
+  readonly exitTask = new ExitTask(() => this.abandon());
+
+  constructor(private readonly tracker: LossTracker) {}
 
   get size(): number {
     return [...this.groups].reduce((sum, { count }) => sum + count, 0);
@@ -30,6 +35,7 @@ export class PendingWrites {
     group.time = Math.min(group.time, time);
     group.lastTime = Math.max(group.lastTime, time);
     group.severityNumber = Math.max(group.severityNumber, severityNumber);
+    this.exitTask.arm();
     return () => {
       const isCounted = this.groups.has(group);
       if (--group.count === 0) this.remove(group);
@@ -43,11 +49,11 @@ export class PendingWrites {
     return Promise.all(Array.from(this.groups, ({ waiting }) => new Promise<void>((resolve) => waiting.push(resolve))));
   }
 
-  /** Stops counting the writes so far, and gives them. */
-  abandon(): Group[] {
-    const groups = [...this.groups];
-    for (const group of groups) this.remove(group);
-    return groups;
+  private abandon(): void {
+    for (const group of this.groups) {
+      this.remove(group);
+      this.tracker.loseUnwritten(group, 'exit', group.count, group.lastTime);
+    }
   }
 
   private remove(group: Group): void {
