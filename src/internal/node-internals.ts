@@ -57,26 +57,17 @@ function streamsMayExist(): boolean {
 export class NodeStream {
   private isFound = false;
   private handle: StreamHandle | undefined = undefined;
-  private sentAtLastStop = -1;
 
   constructor(private readonly fd: number) {}
 
-  /** Whether the stream has stopped in the middle of a write, at a place that `acknowledge` was not told of. */
-  hasStoppedMidway(): boolean {
+  /** If the stream has stopped in the middle of a write, the number of bytes that it has ever sent. */
+  stoppedAt(): number | undefined {
     if (!this.isFound && streamsMayExist()) {
       this.isFound = true;
       this.handle = handleOf(this.fd);
     }
-    return this.handle !== undefined && Boolean(this.handle.writeQueueSize) && this.sent() !== this.sentAtLastStop;
-  }
-
-  /** The line that the stream left open has been ended. */
-  acknowledge(): void {
-    this.sentAtLastStop = this.sent();
-  }
-
-  private sent(): number {
-    return (this.handle?.bytesWritten ?? 0) - (this.handle?.writeQueueSize ?? 0);
+    const waiting = this.handle?.writeQueueSize;
+    return waiting ? (this.handle?.bytesWritten ?? 0) - waiting : undefined;
   }
 }
 

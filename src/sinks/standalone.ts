@@ -16,14 +16,11 @@ export class Standalone implements DeliveryReporter {
   /** Runs a write. With no dispatcher, it throws if it loses a record, so that the wrapper's loss is counted. */
   write(entry: Entry, write: (entry: Entry) => void): void {
     const { tracker } = this;
-    if (tracker.reporter !== this) {
-      write(entry);
-      return;
-    }
     this.isWriting = true;
     this.reason = undefined;
     try {
-      write({ ...entry, gap: undefined });
+      // Only a dispatcher can report a lost gap record again.
+      write(tracker.reporter === this ? { ...entry, gap: undefined } : entry);
     } finally {
       this.isWriting = false;
     }

@@ -1,13 +1,12 @@
 import { checkChoice, checkOptions, checkType, checkWholeNumber } from '../../internal/option-checks.js';
 import { SINK_OPTIONS, type SinkOptions } from '../text-sink.js';
-import type { WhenFull } from './output.js';
 
 /** The options of `stdoutSink`, `stderrSink` and `journaldSink`. */
 export interface StdioSinkOptions extends SinkOptions {
   /** Gathers lines, and writes them by size, at the end of the event-loop turn, on ERROR and above, and at exit. */
   readonly buffered?: boolean | undefined;
   /** When a pipe is full, `'wait'` (the default) holds the caller; `'drop'` queues, and sheds the lowest severities. */
-  readonly whenFull?: WhenFull | undefined;
+  readonly whenFull?: 'wait' | 'drop' | undefined;
   /** The size of the queue of `whenFull: 'drop'`. The default is 16 MiB. */
   readonly maxQueueBytes?: number | undefined;
 }

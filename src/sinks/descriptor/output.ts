@@ -1,8 +1,5 @@
 import type { Entry } from '../../delivery/entry.js';
 
-/** What a sink does when its reader is too slow: make the caller wait, or queue and then drop. */
-export type WhenFull = 'wait' | 'drop';
-
 /** A file descriptor, with its rotation or reopening. `admit` and `write` throw the system's errors, `EAGAIN` among them. */
 export interface Output {
   /** Gets ready for a write that starts with this line. `isJustLogged` says that the line has not been waiting. */

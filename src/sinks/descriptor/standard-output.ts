@@ -1,27 +1,30 @@
 import { writeSync } from 'node:fs';
 import { NodeStream } from '../../internal/node-internals.js';
 import { NonBlockingDescriptor } from '../../internal/non-blocking.js';
-import type { Output, WhenFull } from './output.js';
+import type { Output } from './output.js';
 
-/** Descriptor 1 or 2. With `'drop'` a write never blocks, whatever mode the descriptor is in. */
+/** Descriptor 1 or 2. Unless it `mayBlock`, a write never blocks, whatever mode the descriptor is in. */
 export class StandardOutput implements Output {
   private readonly nonBlocking: NonBlockingDescriptor | undefined;
   private readonly nodeStream: NodeStream;
   private midLine = false;
+  /** Where Node's stream had stopped when its line was last ended. */
+  private endedAt: number | undefined;
 
   constructor(
     private readonly fd: 1 | 2,
-    whenFull: WhenFull,
+    mayBlock: boolean,
   ) {
     this.nodeStream = new NodeStream(fd);
-    this.nonBlocking = whenFull === 'drop' ? new NonBlockingDescriptor(fd) : undefined;
+    this.nonBlocking = mayBlock ? undefined : new NonBlockingDescriptor(fd);
   }
 
   admit(): void {
-    if (!this.midLine && !this.nodeStream.hasStoppedMidway()) return;
+    const stop = this.nodeStream.stoppedAt();
+    if (!this.midLine && (stop === undefined || stop === this.endedAt)) return;
     this.write(Buffer.from('\n'), 0, 1);
     this.midLine = false;
-    this.nodeStream.acknowledge();
+    this.endedAt = stop;
   }
 
   write(bytes: Buffer, start: number, end: number): number {

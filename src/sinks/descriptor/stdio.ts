@@ -9,8 +9,8 @@ import { DescriptorWriter } from './writer.js';
 
 function stdioSink(fd: 1 | 2, options: StdioSinkOptions, kind: Pick<SinkKind, 'name' | 'mark'>): Sink {
   checkDescriptorOptions(`${kind.name}Sink`, options);
-  const { whenFull = 'wait' } = options;
-  const stream = redirectedStream(fd, whenFull);
+  const mayBlock = options.whenFull !== 'drop';
+  const stream = redirectedStream(fd, mayBlock);
   return textSink(options, {
     ...kind,
     destination: fd,
@@ -18,7 +18,7 @@ function stdioSink(fd: 1 | 2, options: StdioSinkOptions, kind: Pick<SinkKind, 'n
     open: (tracker) =>
       stream
         ? new StreamWriter(stream, tracker, options.maxQueueBytes)
-        : new DescriptorWriter(new StandardOutput(fd, whenFull), tracker, options),
+        : new DescriptorWriter(new StandardOutput(fd, mayBlock), tracker, options),
   });
 }
 

@@ -1,7 +1,6 @@
 import { appendFileSync, statSync } from 'node:fs';
 import { handleOf, replacedStream, streamOn } from '../../internal/node-internals.js';
 import { sleep } from '../../internal/timers.js';
-import type { WhenFull } from '../descriptor/output.js';
 import { readRange } from '../read-range.js';
 import type { Stream } from './writer.js';
 
@@ -17,7 +16,7 @@ const PM2_EXTRA_BYTES = 1024;
  * so if the stream's `write` has been replaced, as in PM2's cluster mode, and on a Windows console, which takes the
  * bytes of a descriptor to be in its own code page.
  */
-export function redirectedStream(fd: 1 | 2, whenFull: WhenFull): Stream | undefined {
+export function redirectedStream(fd: 1 | 2, mayBlock: boolean): Stream | undefined {
   const isPm2 = process.env.exec_mode === 'cluster_mode' && process.env.pm_id !== undefined;
   const replaced = replacedStream(fd);
   if (replaced && isPm2) return pm2Stream(replaced, fd === 1 ? 'out' : 'err');
@@ -27,7 +26,7 @@ export function redirectedStream(fd: 1 | 2, whenFull: WhenFull): Stream | undefi
 
   const stream = streamOn(fd);
   // A replacement that passes lines on must not leave them in Node's queue for a full pipe.
-  if (whenFull === 'wait') handleOf(fd)?.setBlocking?.(true);
+  if (mayBlock) handleOf(fd)?.setBlocking?.(true);
   // The callback of each write gets the error; without a listener, it would end the process too.
   if (stream.listenerCount('error') === 0) stream.on('error', () => {});
   let isWriting = false;

@@ -25,6 +25,8 @@ export type Stream = Partial<Omit<Writable, 'write'>> & {
 interface Sent extends Lost {
   readonly line: string;
   readonly length: number;
+  /** Whether it has been counted as delivered or lost. A stream may report both by callback and by promise. */
+  isSettled: boolean;
 }
 
 const DEFAULT_QUEUE_BYTES = 64 * 1024 * 1024;
@@ -50,7 +52,6 @@ export class StreamWriter implements TextWriter {
   /** Records that the stream still holds, oldest first, and their bytes. */
   private readonly unconfirmed = new Set<Sent>();
   private unconfirmedLength = 0;
-  private isAbandoned = false;
   private readonly progress = new Progress(this);
   private readonly isEmpty = (): boolean => (this.stream.writableLength ?? this.queued) === 0;
   private readonly exitTask = new ExitTask(() => this.finishAtExit());
@@ -96,14 +97,10 @@ export class StreamWriter implements TextWriter {
 
   private send({ time, severityNumber, gap, bytes, length }: Entry): void {
     const { stream } = this;
-    const entry: Sent = { time, severityNumber, gap, length, line: rememberOutput(bytes.toString('utf8', 0, length)) };
-    let isSettled = false;
-    const settle = (error?: unknown): void => {
-      if (isSettled) return;
-      isSettled = true;
-      this.confirm(entry, error);
-    };
-    const result = stream.write(entry.line, settle);
+    const line = rememberOutput(bytes.toString('utf8', 0, length));
+    const entry: Sent = { time, severityNumber, gap, length, line, isSettled: false };
+    const settle = (error?: unknown): void => this.settle(entry, error);
+    const result = stream.write(line, settle);
     if (isThenable(result)) {
       result.then(
         () => settle(),
@@ -114,7 +111,7 @@ export class StreamWriter implements TextWriter {
     if (stream.writableNeedDrain || stream.writableLength || isThenable(result))
       currentCalls().at(-1)?.guard.forgetWhen(this.isEmpty);
     if (stream.errored) settle(stream.errored);
-    else if (isSettled) return;
+    else if (entry.isSettled) return;
     // A `Writable` calls back later even if it wrote the line at once; its empty buffer tells now.
     else if (stream.writableLength || isThenable(result)) this.hold(entry);
     else this.tracker.fault = undefined;
@@ -127,9 +124,9 @@ export class StreamWriter implements TextWriter {
     this.exitTask.arm();
   }
 
-  private confirm(entry: Sent, error: unknown): void {
+  private settle(entry: Sent, error: unknown): void {
+    if (entry.isSettled) return;
     const wasHeld = this.release(entry);
-    if (this.isAbandoned && !wasHeld) return;
     if (error) {
       this.tracker.lose(entry, reasonOf(error));
       this.tracker.fail(error);
@@ -140,6 +137,7 @@ export class StreamWriter implements TextWriter {
   }
 
   private release(entry: Sent): boolean {
+    entry.isSettled = true;
     if (!this.unconfirmed.delete(entry)) return false;
     this.unconfirmedLength -= entry.length;
     if (this.queued === 0) this.exitTask.disarm();
@@ -158,7 +156,6 @@ export class StreamWriter implements TextWriter {
   }
 
   private abandon(reason: string): void {
-    this.isAbandoned = true;
     for (const entry of [...this.unconfirmed]) if (this.release(entry)) this.tracker.lose(entry, reason);
   }
 }
