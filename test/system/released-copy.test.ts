@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -39,6 +40,32 @@ test.each(['4ac92e9', 'e862c75'])(
     ]);
   },
 );
+
+test('a built-in sink of e862c75 is flushed and closed, and has its losses reported, here and the reverse', () => {
+  const project = linkedProject(scratchFolder());
+  symlinkSync(buildRelease(project, 'e862c75'), join(project, 'node_modules/released'));
+  const program = `
+    import { readFileSync } from 'node:fs';
+    import { Writable } from 'node:stream';
+    for (const [core, other] of [['released', 'barograph'], ['barograph', 'released']]) {
+      const { fileSink, streamSink } = await import(other);
+      const ended = new Writable().end();
+      const stalled = { write: () => new Promise(() => {}) };
+      const sinks = [fileSink({ path: core + '.log', buffered: true }), streamSink({ stream: ended }), streamSink({ stream: stalled })];
+      const logging = (await import(core)).createLogging({ service: { name: 'mover', version: '1' }, sinks, onError() {} });
+      logging.logger.info('Sent');
+      const flushed = logging.flush();
+      const isWritten = readFileSync(core + '.log', 'utf8').includes('"Sent"');
+      await flushed;
+      await logging.close();
+      const { emitted, dropped } = logging.stats().sinks[1];
+      console.log(JSON.stringify({ isWritten, isCounted: dropped > 0 && dropped === emitted }));
+    }`;
+  writeFileSync(join(project, 'main.js'), program);
+  const { stdout, stderr } = spawnSync(process.execPath, ['main.js'], { cwd: project, encoding: 'utf8' });
+  expect(parseLines(stdout)).toEqual(Array(2).fill({ isWritten: true, isCounted: true }));
+  expect(stderr).toBe('barograph: the stream sink dropped records: closed\n'.repeat(2));
+});
 
 test.each(['4ac92e9', 'e862c75'])('the bridge and a logger work together if one of them is of %s', (commit) => {
   const project = linkedProject(scratchFolder());
