@@ -1,6 +1,7 @@
 import type { Entry } from '../../delivery/entry.js';
 import { attempt } from '../../library/call.js';
 import { ERROR } from '../../library/severity.js';
+import { readRange } from '../../sinks/read-range.js';
 import { BATCH_RECORDS, type Line } from '../otlp/batch.js';
 
 const fs = process.getBuiltinModule('node:fs');
@@ -81,7 +82,8 @@ export class SpoolFile {
   /** No line has a lower severity number. Zero for a file that has not been read for it. */
   lowestSeverity = Infinity;
   path: string;
-  private descriptor: number | undefined;
+  /** Open from the first `append` until `seal`. */
+  descriptor: number | undefined;
 
   private constructor(
     private readonly directory: string,
@@ -130,26 +132,26 @@ export class SpoolFile {
     return true;
   }
 
-  /** Ends the appending. */
+  /** Ends the appending. The descriptor is released even if closing it fails. */
   seal(): void {
-    const { descriptor } = this;
+    attempt(() => this.descriptor !== undefined && fs.closeSync(this.descriptor));
     this.descriptor = undefined;
-    if (descriptor !== undefined) fs.closeSync(descriptor);
   }
 
   /** Takes the file from another process, and finds its size and count. A torn tail counts as a line. */
   takeOver(owner: string): void {
-    const buffer = Buffer.allocUnsafe(MEASURING_BYTES);
     // A file may end inside the header, if its writer was killed just then.
-    if (!HEADER.startsWith(this.read(buffer, 0, HEADER.length).toString('latin1'))) {
+    if (!HEADER.startsWith(readRange(this.path, 0, HEADER.length).toString('latin1'))) {
       throw new Error('it is not in version 1 of the format; a later release may open it');
     }
     this.rename(this.offset, owner);
     attempt(() => this.touch());
     this.lowestSeverity = 0;
     this.size = this.offset;
+    const buffer = Buffer.allocUnsafe(MEASURING_BYTES);
+    const nextChunk = (): Buffer => readRange(this.path, this.size, buffer.length, buffer);
     let last = LINE_FEED;
-    for (let chunk = this.read(buffer, this.size); chunk.length > 0; chunk = this.read(buffer, this.size)) {
+    for (let chunk = nextChunk(); chunk.length > 0; chunk = nextChunk()) {
       for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1)) this.count++;
       this.size += chunk.length;
       last = chunk.at(-1) as number;
@@ -160,8 +162,8 @@ export class SpoolFile {
   /** The lines from the offset on that fit `buffer`, but at least one, unless the file has been cut short. */
   nextLines(buffer: Buffer): LineRun {
     const left = this.size - this.offset;
-    let chunk = this.read(buffer, this.offset, Math.min(left, buffer.length));
-    if (!chunk.includes(LINE_FEED)) chunk = this.read(Buffer.allocUnsafe(left), this.offset);
+    let chunk = readRange(this.path, this.offset, Math.min(left, buffer.length), buffer);
+    if (!chunk.includes(LINE_FEED)) chunk = readRange(this.path, this.offset, left);
     const lines: Line[] = [];
     let length = 0;
     for (const stored of linesIn(chunk)) {
@@ -175,6 +177,7 @@ export class SpoolFile {
 
   /** Rewrites the file without its undelivered lines of `lowestSeverity`, in one rename, and gives those records. */
   dropLowest(): Line[] {
+    this.seal();
     const bytes = fs.readFileSync(this.path);
     const kept: Buffer[] = [bytes.subarray(0, this.offset)];
     const dropped: Line[] = [];
@@ -228,14 +231,5 @@ export class SpoolFile {
 
   private pathFor(offset: number, owner: string): string {
     return join(this.directory, `${this.id}.${offset}.${owner}.spool`);
-  }
-
-  private read(buffer: Buffer, position: number, length = buffer.length): Buffer {
-    const descriptor = fs.openSync(this.path, 'r');
-    try {
-      return buffer.subarray(0, fs.readSync(descriptor, buffer, 0, length, position));
-    } finally {
-      fs.closeSync(descriptor);
-    }
   }
 }

@@ -26,17 +26,14 @@ function pidSpace(): string {
   return process.getBuiltinModule('node:crypto').createHash('sha256').update(name).digest('hex').slice(0, 12);
 }
 
-/** Linux gives each thread an id and a start time, as it does a process. So a worker's end shows like a process's. */
-function threadId(): number | undefined {
-  if (process.getBuiltinModule('node:worker_threads').isMainThread) return process.pid;
-  return attempt(() => Number(readlinkSync('/proc/thread-self').split('/').at(-1)));
-}
-
-/** This thread as the owner of spool files: `<pid space>-<id>-<start>`. */
+/**
+ * This thread as the owner of spool files: `<pid space>-<id>-<start>`. Linux gives each thread an id and a start time,
+ * as it does a process, so a worker's end shows like a process's. The main thread's id is the pid.
+ */
 export function ownName(): string {
-  const id = threadId();
-  const start = id === undefined ? undefined : startOf(id);
-  return start === undefined ? `${pidSpace()}-${process.pid}-${UNKNOWN_START}` : `${pidSpace()}-${id}-${start}`;
+  const id = attempt(() => Number(readlinkSync('/proc/thread-self').split('/').at(-1)));
+  const start = id && startOf(id);
+  return start ? `${pidSpace()}-${id}-${start}` : `${pidSpace()}-${process.pid}-${UNKNOWN_START}`;
 }
 
 function exists(pid: number): boolean {

@@ -21,6 +21,7 @@ export class Spool {
   private readonly directory: string;
   /** Ours, oldest first. */
   private files: SpoolFile[] = [];
+  /** The newest that we made. It takes records until it is sealed. */
   private writing: SpoolFile | undefined;
   /** The batch that is on its way. The offsets in its file must stay as they are. */
   private lent: LineRun | undefined;
@@ -66,8 +67,8 @@ export class Spool {
     const hasRoom = (): boolean => this.usedBytes + HEADER.length + bytes <= this.maxBytes;
     // A gap record would open the next gap by pushing records out.
     while (!hasRoom()) if (gap || bytes > this.maxBytes / 2 || !this.shedBelow(severityNumber)) return false;
-    if (this.writing && this.writing.size + bytes > this.fileBytes) this.seal();
-    if (this.writing && this.append(this.writing, line, severityNumber)) return true;
+    if (this.writing && this.writing.size + bytes > this.fileBytes) this.writing.seal();
+    if (this.writing?.descriptor !== undefined && this.append(this.writing, line, severityNumber)) return true;
     this.makeDirectory();
     this.survey();
     if (!hasRoom()) return false;
@@ -116,7 +117,7 @@ export class Spool {
   /** Lets the next process take our files at once, wherever it runs. They stay in our count. */
   release(): void {
     clearTimeout(this.maintenance);
-    this.seal();
+    this.writing?.seal();
     for (const file of this.files) this.tryTo(() => file.rename(file.offset, NOBODY));
   }
 
@@ -128,7 +129,6 @@ export class Spool {
       if (other !== this.lent?.file && other.lowestSeverity <= highest) file = other;
     }
     if (file === undefined) return false;
-    if (file === this.writing) this.seal();
     const { size } = file;
     const dropped = file.dropLowest();
     this.usedBytes -= size - file.size;
@@ -150,7 +150,7 @@ export class Spool {
       return isOurs;
     } catch (error) {
       if (file.count === 0) this.remove(file);
-      else this.seal();
+      else file.seal();
       throw error;
     }
   }
@@ -198,16 +198,10 @@ export class Spool {
 
   /** With a `reason`, the records that the file still has are counted as lost. */
   private forget(file: SpoolFile, reason?: string): void {
-    if (file === this.writing) this.seal();
+    file.seal();
     this.files = this.files.filter((other) => other !== file);
     this.usedBytes -= file.size;
     if (reason && file.count > 0) this.tracker.lose(new StoredLine(file), reason, file.count);
-  }
-
-  private seal(): void {
-    const { writing } = this;
-    this.writing = undefined;
-    this.tryTo(() => writing?.seal());
   }
 
   /** Does work whose failure loses nothing. A file that is gone is dealt with when it is next read or written. */
