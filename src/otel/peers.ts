@@ -103,11 +103,8 @@ export function loadLoggerProvider(): typeof LoggerProvider {
 /** The `logs` of each build of api, which has one from 1.10, and of api-logs, if it is installed. */
 export function loadLogsApis(): LogsApi[] {
   const { logs } = loadPeer(API);
-  const esBuild = (): string =>
-    unbundledRequire()
-      .resolve(API)
-      .replace(/\.cjs$/, '.mjs');
-  const ofEsBuild = logs && attempt(() => unbundledRequire()(esBuild()));
+  const load = logs && attempt(unbundledRequire);
+  const ofEsBuild = attempt(() => load?.(load.resolve(API).replace(/\.cjs$/, '.mjs')));
   const ofLogsApi = versionOf(LOGS_API) ? loadPeer(LOGS_API) : attempt(() => loadPeer(LOGS_API));
   return [...new Set([logs, ofEsBuild?.logs, ofLogsApi?.logs])].filter(Boolean);
 }

@@ -11,6 +11,7 @@ import type { OtlpVariables } from './variables.js';
 
 const ORDINARY_HEADER = /^(?:content-.*|user-agent|host|connection|transfer-encoding)$/;
 const SHORTEST_CREDENTIAL = 6;
+const DEFAULT_TIMEOUT_MS = 10_000;
 
 /** A receiver may quote the credentials that it refuses, in a form that no rule knows. */
 function withoutHeaders(reason: string, request: ClientRequest): string {
@@ -57,23 +58,23 @@ const gzip = (body: Buffer): Promise<Buffer> =>
 /** Exports with `node:http` or `node:https`, on a connection that it keeps and that does not hold the process open. */
 export class HttpSender implements Sender {
   private readonly encoder: RequestEncoder;
-  private readonly client: Pick<typeof import('node:https'), 'request'>;
+  private readonly client: typeof import('node:http') | typeof import('node:https');
   private readonly options: RequestOptions & { agent: Agent };
   private readonly isCompressed: boolean;
   private readonly timeoutMs: number;
+  /** The latest. Destroying one that has ended does nothing. */
   private request: ClientRequest | undefined;
 
   constructor(url: URL, isJson: boolean, headers: Record<string, string>, variables: OtlpVariables) {
-    const client = process.getBuiltinModule(url.protocol === 'https:' ? 'node:https' : 'node:http');
-    this.client = client;
+    this.client = process.getBuiltinModule(url.protocol === 'https:' ? 'node:https' : 'node:http');
     this.encoder = new RequestEncoder(isJson);
     this.isCompressed = variables.choice('COMPRESSION', ['none', 'gzip']) === 'gzip';
-    this.timeoutMs = variables.timeoutMs();
+    this.timeoutMs = variables.timeoutMs() ?? DEFAULT_TIMEOUT_MS;
     const [ca, cert, key] = ['CERTIFICATE', 'CLIENT_CERTIFICATE', 'CLIENT_KEY'].map((name) => variables.file(name));
     this.options = {
       ...process.getBuiltinModule('node:url').urlToHttpOptions(url),
       method: 'POST',
-      agent: new client.Agent({ keepAlive: true, ca, cert, key }),
+      agent: new this.client.Agent({ keepAlive: true, ca, cert, key }),
       headers: {
         'user-agent': 'barograph',
         ...variables.headers(),
@@ -94,16 +95,12 @@ export class HttpSender implements Sender {
     const request = untraced(() => this.client.request(options));
     const timer = setTimeout(() => this.abort(), this.timeoutMs).unref();
     this.request = request;
-    try {
-      letProcessEnd(request);
-      const outcome = outcomeOfAnswer(...(await answerTo(request.end(body))));
-      // A receiver that answers before it has read the request may never read the rest.
-      if (!request.writableFinished) request.destroy();
-      return outcome.reason ? { ...outcome, reason: withoutHeaders(outcome.reason, request) } : outcome;
-    } finally {
-      clearTimeout(timer);
-      this.request = undefined;
-    }
+    letProcessEnd(request);
+    const [response, received] = await answerTo(request.end(body)).finally(() => clearTimeout(timer));
+    // A receiver that answers before it has read the request may never read the rest.
+    if (!request.writableFinished) request.destroy();
+    const outcome = outcomeOfAnswer(response, received);
+    return outcome.reason ? { ...outcome, reason: withoutHeaders(outcome.reason, request) } : outcome;
   }
 
   abort(): void {

@@ -53,15 +53,12 @@ export function outcomeOfResponse(response: unknown): Outcome {
   return { kind: 'accepted', rejected: Math.max(rejected || 0, 0), reason: textAt(partial, 'errorMessage') };
 }
 
-function kindOf(status: number, reason: string, delay: number | undefined): Outcome['kind'] {
-  if (RETRYABLE.has(status) || (status === RESOURCE_EXHAUSTED && delay !== undefined)) return 'retry';
-  if (status === 413 || (status === RESOURCE_EXHAUSTED && TOO_LARGE.test(reason))) return 'too-large';
-  return status >= 100 && status < 400 ? 'misdirected' : 'refused';
-}
-
 /** Judges an HTTP or gRPC status other than a success. `delay` is the pause that came with it, in milliseconds. */
-export function outcomeOfStatus(status: number, reason: string, delay?: number): Outcome {
-  return { kind: kindOf(status, reason, delay), code: status, reason, delay };
+export function outcomeOfStatus(code: number, reason: string, delay?: number): Outcome {
+  const judged = (kind: Outcome['kind']): Outcome => ({ kind, code, reason, delay });
+  if (RETRYABLE.has(code) || (code === RESOURCE_EXHAUSTED && delay !== undefined)) return judged('retry');
+  if (code === 413 || (code === RESOURCE_EXHAUSTED && TOO_LARGE.test(reason))) return judged('too-large');
+  return judged(code >= 100 && code < 400 ? 'misdirected' : 'refused');
 }
 
 /** An attempt that got no answer, so the receiver has refused nothing. */

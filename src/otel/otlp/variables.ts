@@ -3,7 +3,6 @@ import { codeOf } from '../../internal/error-code.js';
 import { percentDecoded } from '../../internal/percent-decoding.js';
 import { readVariable } from '../../record/resource.js';
 
-const DEFAULT_TIMEOUT_MS = 10_000;
 /** A timer can wait no longer. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
@@ -46,23 +45,20 @@ export class OtlpVariables {
     return url;
   }
 
-  /** The first of `words` is the default. */
-  choice<Word extends string>(setting: string, words: readonly [Word, ...Word[]]): Word {
-    const chosen = this.first(setting, (value) => {
-      const word = words.find((known) => known === value.toLowerCase());
-      if (word === undefined) throw new Error(`"${value}" is unknown; use ${words.join(' or ')}`);
-      return word;
+  /** One of `words`, if a variable gives one. */
+  choice(setting: string, words: readonly string[]): string | undefined {
+    return this.first(setting, (value) => {
+      if (words.includes(value.toLowerCase())) return value.toLowerCase();
+      throw new Error(`"${value}" is unknown; use ${words.join(' or ')}`);
     });
-    return chosen ?? words[0];
   }
 
   /** Zero means no limit. */
-  timeoutMs(): number {
-    const timeout = this.first('TIMEOUT', (value) => {
-      if (!(Number(value) >= 0)) throw new Error(`"${value}" is not a number of milliseconds`);
-      return Math.min(Number(value) || Infinity, LONGEST_TIMEOUT_MS);
+  timeoutMs(): number | undefined {
+    return this.first('TIMEOUT', (value) => {
+      if (Number(value) >= 0) return Math.min(Number(value) || Infinity, LONGEST_TIMEOUT_MS);
+      throw new Error(`"${value}" is not a number of milliseconds`);
     });
-    return timeout ?? DEFAULT_TIMEOUT_MS;
   }
 
   file(setting: string): Buffer | undefined {

@@ -6,6 +6,7 @@ import { inBackground, LoopGuard } from '../../delivery/loop-guard.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
 import { Progress } from '../../delivery/progress.js';
 import { FINAL_DRAINS, sharedGlobal } from '../../internal/globals.js';
+import { lazy } from '../../internal/lazy.js';
 import { clearTimeout, realNow, setTimeout, type Timer, withTimeout } from '../../internal/timers.js';
 import type { TextWriter } from '../../sinks/text-sink.js';
 import type { Backlog } from './backlog.js';
@@ -50,7 +51,6 @@ export class OtlpWriter implements TextWriter {
   private lingering: Timer | undefined;
   private retrying: Timer | undefined;
   private drainsLeft = MOST_DRAINS_AT_END;
-  private closing: Promise<void> | undefined;
 
   constructor(
     private readonly backlog: Backlog,
@@ -106,10 +106,14 @@ export class OtlpWriter implements TextWriter {
     if ((await this.drain()) && awaitsRecovery) await this.drain();
   }
 
-  close(): Promise<void> {
-    this.closing ??= this.shutDown();
-    return this.closing;
-  }
+  readonly close = lazy(async (): Promise<void> => {
+    const isDrained = await this.drain();
+    this.end('closed');
+    const released = this.sender.close();
+    // An exporter shuts down only when its last request has ended.
+    if (isDrained) await withTimeout(released, DRAIN_TIMEOUT_MS);
+    else released.catch((error) => this.tracker.fail(error));
+  });
 
   /** Starts to send all that is queued, unless a back-off is running. */
   private sendAll(): void {
@@ -163,15 +167,6 @@ export class OtlpWriter implements TextWriter {
     this.drainsLeft = this.due = 0;
     this.sender.abort?.();
   };
-
-  private async shutDown(): Promise<void> {
-    const isDrained = await this.drain();
-    this.end('closed');
-    const released = this.sender.close();
-    // An exporter shuts down only when its last request has ended.
-    if (isDrained) await withTimeout(released, DRAIN_TIMEOUT_MS);
-    else released.catch((error) => this.tracker.fail(error));
-  }
 
   private end(reason: 'closed' | 'exit'): void {
     this.exitTask.disarm();
