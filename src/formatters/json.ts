@@ -12,8 +12,3 @@ Object.defineProperty(formatJson, JSON_FORMATTER, { value: true });
 export function jsonFormatter(): Formatter {
   return formatJson;
 }
-
-/** Whether this formatter gives the line that the encoder has already made, so that a sink can skip calling it. */
-export function isJsonFormatter(formatter: Formatter): boolean {
-  return JSON_FORMATTER in formatter;
-}

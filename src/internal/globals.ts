@@ -38,7 +38,7 @@ export const REDACTOR: unique symbol = /* @__PURE__ */ Symbol.for('barograph.red
 export const FLUSH: unique symbol = /* @__PURE__ */ Symbol.for('barograph.flush');
 /** On an `uncaughtException` listener: it is that of `captureCrashes`, and not the application's. */
 export const CRASH_LISTENER: unique symbol = /* @__PURE__ */ Symbol.for('barograph.crashListener');
-/** On a formatter: it gives the JSON line. */
+/** On a formatter: it gives the line that the encoder has already made, so a sink can skip calling it. */
 export const JSON_FORMATTER: unique symbol = /* @__PURE__ */ Symbol.for('barograph.jsonFormatter');
 /** On a formatter: it can make a version of itself for one destination. */
 export const FORMATTER_FOR: unique symbol = /* @__PURE__ */ Symbol.for('barograph.formatterFor');

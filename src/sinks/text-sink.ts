@@ -5,9 +5,9 @@ import { factsOf } from '../delivery/managed-sink.js';
 import type { Level, Sink } from '../delivery/sink.js';
 import { blissFormatter } from '../formatters/bliss/formatter.js';
 import { formatterFor } from '../formatters/destination.js';
-import { isJsonFormatter, jsonFormatter } from '../formatters/json.js';
+import { jsonFormatter } from '../formatters/json.js';
 import { prettyFormatter } from '../formatters/pretty/formatter.js';
-import { FORMATTER_FOR } from '../internal/globals.js';
+import { FORMATTER_FOR, JSON_FORMATTER } from '../internal/globals.js';
 import { checkType } from '../internal/option-checks.js';
 import type { Formatter } from '../record/record.js';
 import { thresholdOf } from '../record/severity-mapper.js';
@@ -79,7 +79,7 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
     flush: () => writer.flush(),
     close: () => writer.close(),
   };
-  const isJson = isJsonFormatter(formatter);
+  const isJson = JSON_FORMATTER in formatter;
   return withDriver(sink, {
     name,
     tracker,

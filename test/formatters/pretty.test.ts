@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { formatterFor } from '../../src/formatters/destination.js';
-import { PrettyLayout } from '../../src/formatters/pretty/layout.js';
+import { prettyLayout } from '../../src/formatters/pretty/layout.js';
 import { prettyFormatter } from '../../src/index.js';
 import { runProgram } from '../support/programs.js';
 import { trickyText } from './tricky-text.js';
@@ -70,8 +70,8 @@ describe('the time', () => {
     ['', '---------- --:--:--.---'],
   ])('%j of another service is %s in Tokyo', (timestamp, time) => {
     vi.stubEnv('TZ', 'Asia/Tokyo');
-    const layout = new PrettyLayout({ color: false, withDate: true });
-    expect(layout.format(record({ timestamp, body: 'a\nb' }), 'pod | ')).toBe(`pod | ${time} INFO  a\npod |     b`);
+    const format = prettyLayout({ color: false, withDate: true });
+    expect(format(record({ timestamp, body: 'a\nb' }))).toBe(`${time} INFO  a\n    b`);
   });
 });
 

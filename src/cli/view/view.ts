@@ -3,7 +3,7 @@ import { isLevelInDoubt, UNRECOGNISED } from '../../contract/marks.js';
 import { blissFormatter } from '../../formatters/bliss/formatter.js';
 import { painter, wantsColor } from '../../formatters/palette.js';
 import { withoutPaths } from '../../formatters/pretty/hidden-paths.js';
-import { PrettyLayout } from '../../formatters/pretty/layout.js';
+import { prettyLayout } from '../../formatters/pretty/layout.js';
 import { terminalSafe } from '../../formatters/terminal-text.js';
 import { withAttributes } from '../../mapping/draft.js';
 import type { Formatter, LogRecord, LogValues } from '../../record/record.js';
@@ -49,9 +49,8 @@ function formatterOf({ compact, pretty, json }: Values<typeof FLAGS>): Formatter
   if ([compact, pretty, json].filter(Boolean).length > 1)
     throw new UsageError('--compact, --pretty and --json are each a format; use one');
   const color = wantsColor(() => process.stdout.isTTY);
-  if (!pretty) return compact ? compactFormatter(painter(color)) : blissFormatter({ color });
-  const layout = new PrettyLayout({ color, withDate: true });
-  return (record) => layout.format(record);
+  if (pretty) return prettyLayout({ color, withDate: true });
+  return compact ? compactFormatter(painter(color)) : blissFormatter({ color });
 }
 
 /** A time in doubt is shown as it was written, and not as an instant. */

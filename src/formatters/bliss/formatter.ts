@@ -4,7 +4,7 @@ import type { Formatter } from '../../record/record.js';
 import { coloredByDestination } from '../destination.js';
 import { painter } from '../palette.js';
 import { valueText } from '../value-text.js';
-import { BlissLayout } from './layout.js';
+import { blissLayout } from './layout.js';
 import { PREFIX_PATTERN, TARGET_PATTERN } from './syntax.js';
 
 /** The options of `blissFormatter`. */
@@ -30,9 +30,5 @@ export function blissFormatter(options?: BlissFormatterOptions): Formatter {
     throw new TypeError(`blissFormatter target ${valueText(target)} is unknown; use ${choices}`);
   }
   const { name, prefix } = resolveTarget(target);
-
-  return coloredByDestination(color, (inColor) => {
-    const layout = new BlissLayout(painter(inColor), `${prefix}000`, name);
-    return (record) => layout.format(record);
-  });
+  return coloredByDestination(color, (inColor) => blissLayout(painter(inColor), `${prefix}000`, name));
 }

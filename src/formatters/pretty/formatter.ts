@@ -2,7 +2,7 @@ import { checkOptions, checkType } from '../../internal/option-checks.js';
 import type { Formatter } from '../../record/record.js';
 import { coloredByDestination } from '../destination.js';
 import { withoutPaths } from './hidden-paths.js';
-import { PrettyLayout } from './layout.js';
+import { prettyLayout } from './layout.js';
 
 /** The options of `prettyFormatter`. */
 export interface PrettyFormatterOptions {
@@ -20,8 +20,8 @@ export function prettyFormatter(options?: PrettyFormatterOptions): Formatter {
   if (!Array.isArray(hide) || !hide.every((path) => typeof path === 'string' && path !== ''))
     throw new TypeError("prettyFormatter hide must be a list of attribute names, such as ['res.headers']");
   return coloredByDestination(options?.color, (color) => {
-    const layout = new PrettyLayout({ color });
-    if (hide.length === 0) return (record) => layout.format(record);
-    return (record) => layout.format({ ...record, attributes: withoutPaths(record.attributes ?? {}, hide) });
+    const format = prettyLayout({ color });
+    if (hide.length === 0) return format;
+    return (record) => format({ ...record, attributes: withoutPaths(record.attributes ?? {}, hide) });
   });
 }

@@ -1,4 +1,4 @@
-import type { LogRecord } from '../../record/record.js';
+import type { Formatter } from '../../record/record.js';
 import { levelOf } from '../../record/severity-mapper.js';
 import { errorChainOf } from '../error-chain.js';
 import { withoutColor } from '../terminal-text.js';
@@ -13,33 +13,36 @@ const SCOPE = 'code.target';
 const FOR_SEARCHING = ['event.name', 'request.id'];
 /** To stay within this width, a request's line leaves out its route, and then its standard body. */
 const COLUMNS = 100;
-const INDENT = '    ';
+const NEW_LINE = '\n    ';
 const FRAME = /^\s+at /;
 const DEPENDENCY_FRAME = /[\\/]node_modules[\\/]|[ (]node:|\(<anonymous>\)$/;
 
+function traceText(traceId: string, { faint, traces }: Styles): string {
+  const short = traceId.slice(0, SHORT_ID_DIGITS);
+  const style = traces[Number.parseInt(short, 16) % traces.length] ?? faint;
+  return faint('trace=') + style(word(short));
+}
+
+function errorLine(text: string, styles: Styles): string {
+  if (!FRAME.test(text)) return styles.error(text);
+  const frame = `  ${text.trimStart()}`;
+  return DEPENDENCY_FRAME.test(text) ? styles.faint(frame) : frame;
+}
+
 /**
  * Lays records out for people: one line, and below it what does not fit on one. Every line but a record's first is
- * indented, so logged text cannot pass for a record. It takes any service's records, however odd.
+ * indented, so logged text cannot pass for a record. It takes any service's records, however odd. `withDate` puts the
+ * date before the time, for records that may be of any day.
  */
-export class PrettyLayout {
-  private readonly styles: Styles;
-  private readonly localTime: (timestamp: string) => string;
-
-  /** `withDate` puts the date before the time, for records that may be of any day. */
-  constructor({ color, withDate = false }: { color: boolean; withDate?: boolean }) {
-    this.styles = stylesFor(color);
-    this.localTime = localTimeWriter(withDate);
-  }
-
-  /** A record's text, without a final line feed. `prefix` starts each of its lines, and must be safe for a terminal. */
-  format(record: LogRecord, prefix = ''): string {
-    const { styles } = this;
+export function prettyLayout({ color, withDate = false }: { color: boolean; withDate?: boolean }): Formatter {
+  const styles = stylesFor(color);
+  const localTime = localTimeWriter(withDate);
+  return (record) => {
     const attributes = record.attributes ?? {};
-    const newLine = `\n${prefix}${INDENT}`;
     const level = levelOf(record);
     const scope = attributes[SCOPE];
     const hasScope = typeof scope === 'string' && scope !== '';
-    let line = `${prefix}${styles.faint(this.localTime(valueText(record.timestamp ?? '')))} `;
+    let line = `${styles.faint(localTime(valueText(record.timestamp ?? '')))} `;
     line += styles[level](level.padEnd(5));
     if (hasScope) line += ` ${styles.scope(`${word(scope)}:`)}`;
 
@@ -48,7 +51,7 @@ export class PrettyLayout {
     const body = valueText(record.body ?? '');
     const [title, ...rest] = body.includes('\n') ? safeLines(body) : [safeLine(body)];
     if (title) line += ` ${level === 'TRACE' || level === 'DEBUG' ? title : styles.body(title)}`;
-    for (const text of rest) below += newLine + text;
+    for (const text of rest) below += NEW_LINE + text;
 
     const error = errorChainOf(attributes);
     const request = requestSummaryOf(attributes, styles);
@@ -57,29 +60,16 @@ export class PrettyLayout {
     for (const key of Object.keys(attributes)) {
       if ((hasScope && key === SCOPE) || error?.keys.includes(key) || request?.keys.includes(key)) continue;
       const inline = inlineValue(key === 'request.id' ? shortRequestId(attributes[key]) : attributes[key]);
-      if (inline === undefined) below += valueBlock(`${word(key)}:`, attributes[key], newLine, styles);
+      if (inline === undefined) below += valueBlock(`${word(key)}:`, attributes[key], NEW_LINE, styles);
       else if (FOR_SEARCHING.includes(key)) identifiers += ` ${styles.faint(`${key}=${inline}`)}`;
       else pairs += ` ${styles.faint(`${word(key)}=`)}${styles.value(inline)}`;
     }
-    if (record.traceId) pairs += ` ${this.trace(valueText(record.traceId))}`;
+    if (record.traceId) pairs += ` ${traceText(valueText(record.traceId), styles)}`;
     pairs += identifiers;
-    if (error) for (const text of safeLines(error.text)) below += newLine + this.errorLine(text);
+    if (error) for (const text of safeLines(error.text)) below += NEW_LINE + errorLine(text, styles);
     if (!request) return pairs === '' ? line + below : `${line} ${pairs}${below}`;
     const forms = [`${line}  ${request.text}${request.route}${pairs}`, `${line}  ${request.text}${pairs}`];
     if (body === 'Request completed') forms.push(`${start} ${request.text}${pairs}`);
     return (forms.find((form) => withoutColor(form).length <= COLUMNS) ?? forms.at(-1)) + below;
-  }
-
-  private trace(traceId: string): string {
-    const { faint, traces } = this.styles;
-    const short = traceId.slice(0, SHORT_ID_DIGITS);
-    const style = traces[Number.parseInt(short, 16) % traces.length] ?? faint;
-    return faint('trace=') + style(word(short));
-  }
-
-  private errorLine(text: string): string {
-    if (!FRAME.test(text)) return this.styles.error(text);
-    const frame = `  ${text.trimStart()}`;
-    return DEPENDENCY_FRAME.test(text) ? this.styles.faint(frame) : frame;
-  }
+  };
 }
