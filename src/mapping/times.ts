@@ -1,6 +1,5 @@
 import { isFields } from '../contract/fields.js';
 import { isCanonicalTime, readTime, type WrittenTime } from '../contract/time.js';
-import { timestampWriter } from '../record/timestamp.js';
 import { type PartialTime, spelledTime } from './time-spellings.js';
 
 /** RFC 3339 in UTC if the source names an instant, else what a clock in some zone showed. */
@@ -12,12 +11,14 @@ export type SourceTime = WholeTime | PartialTime;
 const EPOCH = /^(\d{9,19})(?:\.(\d+))?$/;
 /** No zone is further from UTC than 14 hours. The minute is for the seconds, which `WrittenTime` keeps apart. */
 const FURTHEST_ZONE_MS = 14 * 3_600_000 + 60_000;
-const writeTimestamp = timestampWriter();
-let last = { time: Number.NaN, text: '' };
+let last = { time: Number.NaN, upToFraction: '', text: '' };
 
-/** The records of a burst share their millisecond, and so one string, which is flattened once. */
+/** Makes a `Date` only once a second. The records of a burst share their millisecond, and so one flat string. */
 function millisecondsText(time: number): string {
-  if (time !== last.time) last = { time, text: writeTimestamp(time) };
+  if (time === last.time) return last.text;
+  const isSameSecond = Math.floor(time / 1000) === Math.floor(last.time / 1000);
+  const upToFraction = isSameSecond ? last.upToFraction : new Date(time).toISOString().slice(0, -4);
+  last = { time, upToFraction, text: `${upToFraction}${String(time % 1000).padStart(3, '0')}Z` };
   return last.text;
 }
 

@@ -32,3 +32,11 @@ export interface TraceIds {
   /** The W3C trace flags; 1 means sampled. */
   readonly traceFlags?: number | undefined;
 }
+
+/** The last instant that RFC 3339's four-digit year can hold. */
+const LATEST_TIME = 253_402_300_799_999;
+
+/** Whether a value is a time in epoch milliseconds that a record can have. */
+export function isRecordTime(time: unknown): time is number {
+  return typeof time === 'number' && time >= 0 && time <= LATEST_TIME;
+}

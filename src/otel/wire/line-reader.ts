@@ -1,8 +1,7 @@
 import { BACKSLASH, CLOSE_OBJECT, jsonText, QUOTE } from '../../encoding/json-text.js';
 import { HIGHEST } from '../../library/severity.js';
 import { traceIdsOf } from '../../logging/context/trace-ids.js';
-import type { LogValues } from '../../record/record.js';
-import { isRecordTime } from '../../record/timestamp.js';
+import { isRecordTime, type LogValues } from '../../record/record.js';
 import { Repeated, repeatedOf, type Source, sourceAround, sourceOf, UNEXPECTED } from './source.js';
 
 const OPENING =
