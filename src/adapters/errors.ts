@@ -1,7 +1,7 @@
 // Other loggers hand on an error as its parts. The pipeline gets an Error again, and so applies its rules for errors.
 import { type Fields, fieldsIn, isFields } from '../contract/fields.js';
-import { copyError, fieldsOfError } from '../internal/error-copy.js';
-import { isReadableError, read, readKeys } from '../internal/safe-read.js';
+import { copyError } from '../internal/error-copy.js';
+import { isReadableError, read, readKeys, readProperties } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import { currentRequest } from '../logging/context/frames.js';
 import { exceptionAttributes } from '../mapping/exceptions.js';
@@ -101,5 +101,5 @@ export function withoutStackInMessage(error: Error): Error {
   const given = read(error, 'message');
   const message = typeof given === 'string' ? withoutStack(given, error) : given;
   if (message === given) return error;
-  return restoredError(error, { ...fieldsOfError(error), ...partsOf(error), cause: read(error, 'cause'), message });
+  return restoredError(error, { ...readProperties(error), ...partsOf(error), cause: read(error, 'cause'), message });
 }

@@ -1,6 +1,6 @@
 import { Excerpt, isOrdinary, simplify } from '../encoding/objects.js';
-import { copyError, fieldsOfError } from '../internal/error-copy.js';
-import { isReadableError, read, readKeys } from '../internal/safe-read.js';
+import { copyError } from '../internal/error-copy.js';
+import { isReadableError, read, readKeys, readProperties } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import { REDACTED } from '../redaction/redactor.js';
 import type { PinoRedactOptions } from './pino-types.js';
@@ -69,7 +69,7 @@ function withPathHidden(value: unknown, path: RedactPath, taken: string[], cause
     const parts = cause
       ? { cause: causes < MOST_CAUSES ? withPathHidden(cause, path, taken, causes + 1) : undefined }
       : {};
-    return copyError(value, parts, { ...fieldsOfError(value), ...parts, ...Object.fromEntries(changes) });
+    return copyError(value, parts, { ...readProperties(value), ...parts, ...Object.fromEntries(changes) });
   }
   const properties = {
     ...Object.getOwnPropertyDescriptors(value),

@@ -1,6 +1,6 @@
 // What to log for a thrown value, which may quote its request's body or the secrets in its path.
-import { copyError, fieldsOfError } from '../internal/error-copy.js';
-import { isReadableError, read, readKeys } from '../internal/safe-read.js';
+import { copyError } from '../internal/error-copy.js';
+import { isReadableError, read, readKeys, readProperties } from '../internal/safe-read.js';
 import { attempt, readCall } from '../library/call.js';
 import type { Attributes } from '../library/logger.js';
 import { ERROR } from '../library/severity.js';
@@ -19,7 +19,7 @@ function withoutRequestBody(error: unknown): unknown {
   if (typeof type !== 'string' || !PARSER_ERROR.test(type) || !isReadableError(error)) return error;
   const given = String(read(error, 'message'));
   const message = given.replace(EXCERPT, REDACTED);
-  const { body: _body, message: _message, stack: _stack, ...fields } = fieldsOfError(error);
+  const { body: _body, message: _message, stack: _stack, ...fields } = readProperties(error);
   return copyError(error, { message, stack: String(read(error, 'stack')).replace(given, () => message) }, fields);
 }
 
@@ -38,7 +38,7 @@ function withoutPathSecrets(thrown: unknown, secrets: PathSecrets | undefined): 
   if (whole && hide(whole) === whole) return thrown;
   if (!isReadableError(thrown))
     return Object.fromEntries(readKeys(thrown).map((key) => [key, hide(read(thrown, key))]));
-  const own = fieldsOfError(thrown);
+  const own = readProperties(thrown);
   const added = [...secrets].map(([name, values]) => {
     const all = own[name] === undefined ? values : [...values, own[name]];
     return [name, all.length === 1 ? all[0] : all];

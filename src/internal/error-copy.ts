@@ -1,12 +1,9 @@
-import { read, readKeys, readProperties } from './safe-read.js';
+import { read, readProperties } from './safe-read.js';
 
 type Properties = Readonly<Record<string, unknown>>;
 
 /** What is read of an error, though it is seldom among its keys. */
 const PARTS = ['message', 'stack', 'code', 'cause', 'errors'];
-
-/** An error's own enumerable properties. */
-export const fieldsOfError = (error: Error): Properties => readProperties(error, readKeys(error));
 
 /**
  * An error of the original's class, with these `fields` as its enumerable properties. Its name, message, stack, code
@@ -21,12 +18,8 @@ export function copyError(original: Error, parts: Properties, fields: Properties
   // Deleted first, or V8 would format the stack that it captured just now.
   delete copy.stack;
   // A getter of the class may work on the original alone, so even `undefined` takes its place.
-  for (const [key, value] of Object.entries({
-    ...readProperties(original, PARTS),
-    ...(hasOwnName && { name }),
-    ...parts,
-  }))
-    if (value !== undefined || key in copy) define(key, value, false);
+  const hidden = { ...readProperties(original, PARTS), ...(hasOwnName && { name }), ...parts };
+  for (const [key, value] of Object.entries(hidden)) if (value !== undefined || key in copy) define(key, value, false);
   for (const [key, value] of Object.entries(fields)) define(key, value, true);
   return copy;
 }

@@ -1,15 +1,12 @@
 import { closeSync, constants, fstatSync, openSync, writeSync } from 'node:fs';
+import { attempt } from '../library/call.js';
 import { handleOf } from './node-internals.js';
 
 /** On Linux, a pipe or a terminal can be opened again, with a non-blocking flag that nobody else can change. */
 function reopenNonBlocking(fd: number): number | undefined {
-  try {
-    const stats = fstatSync(fd);
-    if (!stats.isFIFO() && !stats.isCharacterDevice()) return undefined;
-    return openSync(`/proc/self/fd/${fd}`, constants.O_WRONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
-  } catch {
-    return undefined;
-  }
+  const stats = fstatSync(fd);
+  if (!stats.isFIFO() && !stats.isCharacterDevice()) return undefined;
+  return openSync(`/proc/self/fd/${fd}`, constants.O_WRONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
 }
 
 /** Descriptor 1 or 2, written so that a full pipe gives `EAGAIN`, whatever mode the descriptor is in. */
@@ -20,7 +17,7 @@ export class NonBlockingDescriptor {
 
   write(bytes: Buffer, start: number, end: number): number {
     if (!this.opened) {
-      const fd = reopenNonBlocking(this.fd);
+      const fd = attempt(() => reopenNonBlocking(this.fd));
       this.opened = fd === undefined ? { fd: this.fd, handle: handleOf(this.fd) } : { fd };
     }
     // Each time: the flag is shared, and starting a child process that inherits the descriptor clears it.

@@ -1,12 +1,8 @@
-import { isError } from '../library/call.js';
+import { attempt, isError } from '../library/call.js';
 
 /** What stands in place of a value that threw when it was read. */
 export function unreadable(thrown: unknown): string {
-  try {
-    return `[unreadable: ${thrown instanceof Error ? thrown.message : String(thrown)}]`;
-  } catch {
-    return '[unreadable]';
-  }
+  return attempt(() => `[unreadable: ${thrown instanceof Error ? thrown.message : String(thrown)}]`) ?? '[unreadable]';
 }
 
 /** A property of anything, or a mark if reading it throws. */
@@ -18,8 +14,8 @@ export function read(source: unknown, key: PropertyKey): unknown {
   }
 }
 
-/** A plain object with these properties of another, each as `read` gives it. */
-export const readProperties = (source: object, keys: readonly string[]): Record<string, unknown> =>
+/** A plain object with these properties of another, by default its own enumerable ones, each as `read` gives it. */
+export const readProperties = (source: object, keys: readonly string[] = readKeys(source)): Record<string, unknown> =>
   Object.fromEntries(keys.map((key) => [key, read(source, key)]));
 
 /** An object's own enumerable keys, or none if listing them throws. */

@@ -73,12 +73,9 @@ export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
-/** Settles as `work` does, or resolves after this long. */
-export function withTimeout(work: Promise<unknown> | undefined, milliseconds: number): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, milliseconds);
-    void Promise.resolve(work)
-      .then(() => resolve(), reject)
-      .finally(() => clearTimeout(timer));
-  });
+/** Settles as `work` does, or resolves with nothing after this long. */
+export function withTimeout<Value>(work: Promise<Value> | undefined, milliseconds: number): Promise<Value | undefined> {
+  let timer: Timer | undefined;
+  const late = new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), milliseconds)));
+  return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }

@@ -1,11 +1,8 @@
-/** A printf template taken apart. There is one more text than placeholders, and in the texts `%%` has become `%`. */
-export interface Template {
-  readonly texts: string[];
-  readonly placeholders: string[];
-}
-
-/** Splits a template at the placeholders of `util.format`, each of which takes a value. */
-export function parseTemplate(template: string): Template {
+/**
+ * Splits a template at the placeholders of `util.format`, each of which takes a value. There is one more text than
+ * placeholders, and in the texts `%%` has become `%`.
+ */
+export function parseTemplate(template: string): { texts: string[]; placeholders: string[] } {
   const texts = [''];
   const placeholders: string[] = [];
   template.split(/(%[sdifjoOc%])/).forEach((piece, index) => {

@@ -2,9 +2,9 @@
 // Series are labelled by process and not added up: a sum would fall whenever a worker ended or was late, and
 // Prometheus would take that for a reset.
 import type { Cluster, Worker } from 'node:cluster';
-import { clearTimeout, setTimeout, type Timer } from '../internal/timers.js';
+import { withTimeout } from '../internal/timers.js';
 import type { Logger } from '../library/logger.js';
-import { type Collect, merged, ofProcess, type Snapshot } from './snapshot.js';
+import { type Collect, mapSamples, merged, ofProcess, type Snapshot } from './snapshot.js';
 
 /** Both are under the 10 s that Prometheus allows a scrape by default. */
 const WORKER_TIMEOUT_MS = 3000;
@@ -25,11 +25,6 @@ interface Endpoint {
 
 const loadCluster = (): Cluster => process.getBuiltinModule('node:cluster') as unknown as Cluster;
 
-const withTextValues = (snapshot: Snapshot): Snapshot => ({
-  ...snapshot,
-  values: snapshot.values.map((sample) => ({ ...sample, value: String(sample.value) })),
-});
-
 /** Asks for the other end's metrics: nothing if it has gone or is too late. Rejects if it could not collect them. */
 type Request = (timeoutMs: number) => Promise<Snapshot[] | undefined>;
 
@@ -41,7 +36,7 @@ function connect(endpoint: Endpoint, collect: Collect): Request {
     if (message?.type === 'barograph:metrics:reply') waiting.get(message.id)?.(message);
     if (message?.type !== 'barograph:metrics:request') return;
     const reply = await collect().then(
-      (snapshots) => ({ snapshots: snapshots.map(withTextValues) }),
+      (snapshots) => ({ snapshots: mapSamples(snapshots, (sample) => ({ ...sample, value: String(sample.value) })) }),
       (error) => ({ error: String(error?.message ?? error) }),
     );
     tell(endpoint, { type: 'barograph:metrics:reply', id: message.id, ...reply });
@@ -52,13 +47,11 @@ function connect(endpoint: Endpoint, collect: Collect): Request {
 
   return async (timeoutMs) => {
     const id = requests++;
-    let timer: Timer | undefined;
-    const reply = await new Promise<Reply | undefined>((settle: (reply?: Reply) => void) => {
-      timer = setTimeout(settle, timeoutMs);
+    const answer = new Promise<Reply | undefined>((settle: (reply?: Reply) => void) => {
       waiting.set(id, settle);
       endpoint.send({ type: 'barograph:metrics:request', id }, (error) => error && settle());
     });
-    clearTimeout(timer);
+    const reply = await withTimeout(answer, timeoutMs);
     waiting.delete(id);
     if (reply?.error !== undefined) throw new Error(reply.error);
     return reply?.snapshots;

@@ -1,4 +1,4 @@
-import { readKeys, readProperties } from '../internal/safe-read.js';
+import { readProperties } from '../internal/safe-read.js';
 import type { Counter, Distribution, Gauge } from './instruments.js';
 import type { LabelTexts, SeriesTable } from './series.js';
 
@@ -70,8 +70,6 @@ export function gaugeOf<Label extends string>({ table }: Target): Required<Gauge
   };
 }
 
-const copyOf = (labels: object | undefined): object | undefined => labels && readProperties(labels, readKeys(labels));
-
 /** The calls that record into a histogram or a summary. */
 export function distributionOf<Label extends string>({ metric, table }: Target): Distribution<Label> {
   function observe(first?: unknown, second?: unknown): void {
@@ -85,7 +83,7 @@ export function distributionOf<Label extends string>({ metric, table }: Target):
       const elapsed = stopwatch();
       return (late) => {
         const seconds = elapsed();
-        observe({ ...copyOf(early), ...copyOf(late) }, seconds);
+        observe({ ...(early && readProperties(early)), ...(late && readProperties(late)) }, seconds);
         return seconds;
       };
     },

@@ -36,25 +36,26 @@ export async function snapshotsOf(registry: MetricsRegistry): Promise<Snapshot[]
   });
 }
 
+/** The snapshots, with each sample changed. */
+export const mapSamples = (snapshots: readonly Snapshot[], change: (sample: Sample) => Sample): Snapshot[] =>
+  snapshots.map((snapshot) => ({ ...snapshot, values: snapshot.values.map(change) }));
+
 /** Labels each sample with its process. A label that has that name already is renamed, as Prometheus would do. */
 export function ofProcess(snapshots: readonly Snapshot[], processName: string): Snapshot[] {
-  const labelled = (sample: Sample): Sample => {
+  return mapSamples(snapshots, (sample) => {
     const { [PROCESS_LABEL]: own, ...labels } = sample.labels ?? {};
     const renamed = own === undefined ? undefined : { [`exported_${PROCESS_LABEL}`]: own };
     return { ...sample, labels: { ...labels, ...renamed, [PROCESS_LABEL]: processName } };
-  };
-  return snapshots.map((snapshot) => ({ ...snapshot, values: snapshot.values.map(labelled) }));
+  });
 }
 
 /** One snapshot for each name. Where processes disagree on a metric's type, as during a deployment, the first wins. */
 export function merged(snapshots: readonly Snapshot[]): Snapshot[] {
   const byName = new Map<string, Snapshot>();
   for (const snapshot of snapshots) {
-    const first = byName.get(snapshot.name);
-    if (!first) byName.set(snapshot.name, snapshot);
-    else if (first.type === snapshot.type) {
-      byName.set(first.name, { ...first, values: first.values.concat(snapshot.values) });
-    }
+    const first = byName.get(snapshot.name) ?? { ...snapshot, values: [] };
+    if (first.type !== snapshot.type) continue;
+    byName.set(first.name, { ...first, values: first.values.concat(snapshot.values) });
   }
   return [...byName.values()];
 }
