@@ -48,8 +48,10 @@ class BucketCounts implements Observations {
   }
 }
 
-/** A client's summary for each series: its own keys for labels would merge series whose values hold `,` or `|`. */
-function quantileEstimates(client: Client, { name, help, quantiles = [] }: Definition): Observations {
+/** An empty series of a histogram or a summary. */
+export function newObservations(client: Client, { name, help, buckets, quantiles = [] }: Definition): Observations {
+  if (buckets) return new BucketCounts(name, buckets);
+  // A client's summary for each series: its own keys for labels would merge series whose values hold `,` or `|`.
   const summary = new client.Summary({ name, help, percentiles: [...quantiles], ...SUMMARY_WINDOW, registers: [] });
   return {
     observe: (value) => summary.observe(value),
@@ -58,10 +60,4 @@ function quantileEstimates(client: Client, { name, help, quantiles = [] }: Defin
       return values.map((sample) => ({ ...sample, labels: { ...sample.labels, ...labels } }));
     },
   };
-}
-
-/** An empty series of a histogram or a summary. */
-export function newObservations(client: Client, definition: Definition): Observations {
-  const { name, buckets } = definition;
-  return buckets ? new BucketCounts(name, buckets) : quantileEstimates(client, definition);
 }

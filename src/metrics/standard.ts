@@ -42,8 +42,6 @@ export const BASELINE = {
   jobDuration: 'job_execution_duration_seconds',
   jobWait: 'job_queue_wait_seconds',
   cpu: 'process_cpu_seconds_total',
-  memory: 'process_resident_memory_bytes',
-  startTime: 'process_start_time_seconds',
 } as const;
 
 /** A fault of a name, with the spelling that fixes all of that name's faults. */
