@@ -18,12 +18,17 @@ function ignore(table: SeriesTable, value: unknown, wanted = 'a finite number'):
   table.warn('value', `give ${wanted}, not ${typeof value === 'number' ? value : typeof value}`);
 }
 
-/** Adds to a series, unless the sum would be no finite number. */
-function add(table: SeriesTable, labels: unknown, amount: number): void {
-  const series = table.find(labels);
-  const sum = series.value + amount;
-  if (isFiniteNumber(sum)) series.value = sum;
-  else ignore(table, sum, 'amounts with a finite sum');
+/** The call that adds to a series, or with a `sign` of -1 subtracts. A counter takes no negative amount. */
+function adder(table: SeriesTable, sign: 1 | -1, isCounter = false): (first?: unknown, second?: unknown) => void {
+  const wanted = isCounter ? 'a finite number, 0 or more' : undefined;
+  return (first, second) => {
+    const amount = numberIn(first, second) ?? 1;
+    if (!isFiniteNumber(amount) || (isCounter && amount < 0)) return ignore(table, amount, wanted);
+    const series = table.find(first);
+    const sum = series.value + sign * amount;
+    if (isFiniteNumber(sum)) series.value = sum;
+    else ignore(table, sum, 'amounts with a finite sum');
+  };
 }
 
 /** Gives a function that tells the seconds since this call. */
@@ -34,11 +39,7 @@ export function stopwatch(): () => number {
 
 /** The calls that record into a counter. */
 export function counterOf<Label extends string>({ table }: Target): Counter<Label> {
-  function inc(first?: unknown, second?: unknown): void {
-    const amount = numberIn(first, second) ?? 1;
-    if (isFiniteNumber(amount) && amount >= 0) add(table, first, amount);
-    else ignore(table, amount, 'a finite number, 0 or more');
-  }
+  const inc = adder(table, 1, true);
   const { only } = table;
   if (!only) return { inc };
   return {
@@ -52,14 +53,9 @@ export function counterOf<Label extends string>({ table }: Target): Counter<Labe
 
 /** The calls that record into a gauge. */
 export function gaugeOf<Label extends string>({ table }: Target): Required<Gauge<Label>> {
-  const step = (sign: number) => (first?: unknown, second?: unknown) => {
-    const amount = numberIn(first, second) ?? 1;
-    if (isFiniteNumber(amount)) add(table, first, sign * amount);
-    else ignore(table, amount);
-  };
   return {
-    inc: step(1),
-    dec: step(-1),
+    inc: adder(table, 1),
+    dec: adder(table, -1),
     set(first?: unknown, second?: unknown): void {
       const value = numberIn(first, second);
       if (isFiniteNumber(value)) table.find(first).value = value;
