@@ -30,3 +30,10 @@ export function checkChoice(name: string, value: unknown, choices: readonly stri
     `${name} "${String(value)}" is unknown; use ${choices.slice(0, -1).join(', ')} or ${choices.at(-1)}`,
   );
 }
+
+/** The option as a URL. Throws unless it is http or https. The message leaves it out, since it may hold a password. */
+export function httpUrl(name: string, value: unknown, expected: string): URL {
+  const url = URL.canParse(String(value)) ? new URL(String(value)) : undefined;
+  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
+  throw new TypeError(`${name} must be ${expected}`);
+}

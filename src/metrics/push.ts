@@ -1,4 +1,4 @@
-import { checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
+import { checkOptions, checkType, checkWholeNumber, httpUrl } from '../internal/option-checks.js';
 import { redactedValue } from '../redaction/redactor.js';
 import { checkStandard } from './definition.js';
 import { CONTENT_TYPES } from './exposition.js';
@@ -10,12 +10,7 @@ const CALL = 'metrics.push';
 const DEFAULT_TIMEOUT_MS = 10_000;
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 const LONGEST_QUOTE = 300;
-
-function gatewayUrl(given: string): URL {
-  const url = URL.canParse(given) ? new URL(given) : undefined;
-  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-  throw new TypeError(`${CALL} url must be the http or https address of a Pushgateway, such as http://localhost:9091`);
-}
+const GATEWAY_URL = 'the http or https address of a Pushgateway, such as http://localhost:9091';
 
 /** A label as a part of the gateway's path, which takes base64 for what a segment cannot hold. */
 function pathPart(label: string, value: string): string {
@@ -70,7 +65,7 @@ export async function push(
   checkOptions(CALL, options ?? null, ['url', 'job', 'grouping', 'headers', 'timeoutMs']);
   const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
   checkWholeNumber(`${CALL} timeoutMs`, timeoutMs, 1, LONGEST_TIMEOUT_MS);
-  const url = gatewayUrl(options.url);
+  const url = httpUrl(`${CALL} url`, options.url, GATEWAY_URL);
   const gateway = url.origin + url.pathname.replace(/(?:\/metrics)?\/?$/, '');
   const target = `${gateway}/metrics${groupPath(settings, options)}${url.search}`;
   const headers = headersFor(url, options.headers);

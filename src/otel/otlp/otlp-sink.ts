@@ -1,7 +1,7 @@
 import { withDriver } from '../../delivery/driver.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
 import type { Level, Sink } from '../../delivery/sink.js';
-import { checkOptions, checkWholeNumber } from '../../internal/option-checks.js';
+import { checkOptions, checkWholeNumber, httpUrl } from '../../internal/option-checks.js';
 import { readVariable } from '../../record/resource.js';
 import { textSink } from '../../sinks/text-sink.js';
 import { loadGrpcExporter } from '../peers.js';
@@ -12,7 +12,7 @@ import { ExporterSender } from './exporter-sender.js';
 import { HttpSender } from './http-sender.js';
 import { unanswered } from './outcome.js';
 import type { Sender } from './sender.js';
-import { httpUrl, isHeader, OtlpVariables } from './variables.js';
+import { isHeader, OtlpVariables, RECEIVER_URL } from './variables.js';
 import { OtlpWriter } from './writer.js';
 
 const HTTP_PROTOCOLS = ['http/protobuf', 'http/json'];
@@ -46,7 +46,7 @@ function checkQueueOptions({ maxQueueBytes, spool }: OtlpSinkOptions): void {
 }
 
 function urlOf(given: OtlpSinkOptions['url']): URL | undefined {
-  const url = given === undefined ? undefined : httpUrl('otlpSink url', given);
+  const url = given === undefined ? undefined : httpUrl('otlpSink url', given, RECEIVER_URL);
   if (url?.pathname === '/') url.pathname = '/v1/logs';
   return url;
 }

@@ -1,17 +1,12 @@
 // The `OTEL_EXPORTER_OTLP_*` variables. One that is wrong must not stop a service.
 import { codeOf } from '../../internal/error-code.js';
+import { httpUrl } from '../../internal/option-checks.js';
 import { percentDecoded } from '../../internal/percent-decoding.js';
 import { readVariable } from '../../record/resource.js';
 
 /** A timer can wait no longer. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
-
-/** The message leaves the address out, since it may hold a password. */
-export function httpUrl(name: string, given: unknown): URL {
-  const url = URL.canParse(String(given)) ? new URL(String(given)) : undefined;
-  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-  throw new TypeError(`${name} must be an http or https URL, such as http://collector:4318`);
-}
+export const RECEIVER_URL = 'an http or https URL, such as http://collector:4318';
 
 /** Whether HTTP can carry this header. */
 export function isHeader(name: string, value: unknown): boolean {
@@ -40,7 +35,7 @@ export class OtlpVariables {
   /** Throws if the variable is no URL: to ignore it would send records where nobody meant them to go. */
   endpoint(): URL {
     const [name, value] = variablesFor('ENDPOINT')[0] ?? ['', 'http://localhost:4318'];
-    const url = httpUrl(name, value);
+    const url = httpUrl(name, value, RECEIVER_URL);
     if (!name.includes('_LOGS_')) url.pathname = url.pathname.replace(/\/?$/, '/v1/logs');
     return url;
   }
