@@ -3,9 +3,6 @@ import { GUARDED_CALLS, sharedGlobal } from '../internal/globals.js';
 import { realNow, setImmediate } from '../internal/timers.js';
 import { ambient } from '../record/ambient.js';
 
-/** The kinds of users' code whose own use of the console must not become records. */
-type Callee = 'sink' | 'onError' | 'console logger';
-
 /** A call of users' code. */
 interface GuardedCall {
   readonly guard: LoopGuard;
@@ -41,7 +38,8 @@ export class LoopGuard {
 
   constructor(
     private readonly maxDepth: number,
-    readonly callee?: Callee,
+    /** Set for the kinds of users' code whose own use of the console must not become records. */
+    readonly callee?: 'sink' | 'onError' | 'console logger',
   ) {}
 
   /** How many of this guard's calls led to the running code. */

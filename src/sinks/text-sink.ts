@@ -45,14 +45,6 @@ export interface SinkKind extends Pick<SinkDriver, 'name' | 'destination' | 'war
   open(tracker: LossTracker): TextWriter;
 }
 
-function insistingOnText(name: string, format: Formatter): Formatter {
-  return (record) => {
-    const text: unknown = format(record);
-    if (typeof text === 'string') return text;
-    throw new TypeError(`${name}Sink formatter must return a string, not ${typeof text}`);
-  };
-}
-
 /** Makes a built-in sink: it formats each record, and hands the text to its kind's writer. */
 export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, kind: SinkKind): Sink {
   const { name, isTerminal = () => false, envelop, mark } = kind;
@@ -63,8 +55,13 @@ export function textSink({ level, formatter = jsonFormatter() }: SinkOptions, ki
     if (formatter !== factory) continue;
     throw new TypeError(`${name}Sink formatter is not a formatter yet; call the function, as in ${called}()`);
   }
-  const given = insistingOnText(name, formatterFor(formatter, isTerminal));
-  const format = envelop?.(given) ?? given;
+  const given = formatterFor(formatter, isTerminal);
+  const checked: Formatter = (record) => {
+    const text: unknown = given(record);
+    if (typeof text === 'string') return text;
+    throw new TypeError(`${name}Sink formatter must return a string, not ${typeof text}`);
+  };
+  const format = envelop?.(checked) ?? checked;
   const standalone = new Standalone(name);
   const { tracker } = standalone;
   const writer = kind.open(tracker);

@@ -36,15 +36,13 @@ const SHARE_BELOW_ERROR = 0.75;
 const trackersByStream = sharedGlobal(STREAM_TRACKERS, () => new WeakMap<Stream, LossTracker[]>());
 
 /** One listener serves all sinks on a stream. It stays: without one, an error after `close` would end the process. */
-function listenForErrors(stream: Stream): LossTracker[] {
-  const known = trackersByStream.get(stream);
-  if (known) return known;
-  const trackers: LossTracker[] = [];
+function listenForErrors(stream: Stream, tracker: LossTracker): void {
+  const trackers = trackersByStream.get(stream) ?? [];
   trackersByStream.set(stream, trackers);
+  if (trackers.push(tracker) > 1) return;
   stream.on?.('error', (error) => {
-    for (const tracker of trackers) tracker.fail(error);
+    for (const listener of trackers) listener.fail(error);
   });
-  return trackers;
 }
 
 /** Gives lines to a stream, and learns their fate from the callback or the promise of its `write`. */
@@ -61,7 +59,7 @@ export class StreamWriter implements TextWriter {
     private readonly tracker: LossTracker,
     private readonly maxQueueBytes = DEFAULT_QUEUE_BYTES,
   ) {
-    listenForErrors(stream).push(tracker);
+    listenForErrors(stream, tracker);
   }
 
   get queued(): number {

@@ -1,5 +1,4 @@
 import type { ConnectionOptions } from 'node:tls';
-import { PriorityQueue } from '../../delivery/priority-queue.js';
 import type { Sink } from '../../delivery/sink.js';
 import { checkChoice, checkOptions, checkWholeNumber } from '../../internal/option-checks.js';
 import { SINK_OPTIONS, type SinkOptions, textSink } from '../text-sink.js';
@@ -89,12 +88,6 @@ export function syslogSink(options: SyslogSinkOptions = {}): Sink {
     name: 'syslog',
     destination: `syslog ${protocol} ${host} ${port}`,
     envelop: (format) => syslogFormatter(format, FACILITIES[facility], maxMessageBytes),
-    open: (tracker) =>
-      new SyslogWriter(
-        connect,
-        tracker,
-        new PriorityQueue(tracker, options.maxQueueBytes),
-        options.maxMessageBytes === undefined,
-      ),
+    open: (tracker) => new SyslogWriter(connect, tracker, options.maxQueueBytes, options.maxMessageBytes === undefined),
   });
 }

@@ -4,7 +4,7 @@ import { ExitTask } from '../../delivery/exit.js';
 import type { Queued } from '../../delivery/lane.js';
 import { inBackground } from '../../delivery/loop-guard.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
-import type { PriorityQueue } from '../../delivery/priority-queue.js';
+import { PriorityQueue } from '../../delivery/priority-queue.js';
 import { Progress } from '../../delivery/progress.js';
 import { setImmediate, setTimeout } from '../../internal/timers.js';
 import type { TextWriter } from '../text-sink.js';
@@ -30,6 +30,7 @@ const LONG_MESSAGE =
  * as delivered when the operating system has taken it and the event loop has since had the chance to hear of an error.
  */
 export class SyslogWriter implements TextWriter {
+  private readonly queue: PriorityQueue;
   private connection: Connection | undefined;
   /** Sent, oldest first. While the connection is busy, the last `inLastSend` of them are still in Node's buffer. */
   private unconfirmed: Queued[] = [];
@@ -46,10 +47,12 @@ export class SyslogWriter implements TextWriter {
   constructor(
     private readonly connect: () => Connection,
     private readonly tracker: LossTracker,
-    private readonly queue: PriorityQueue,
+    maxQueueBytes: number | undefined,
     /** Whether to report the first message that a default rsyslog would split. */
     private warnsOfLength: boolean,
-  ) {}
+  ) {
+    this.queue = new PriorityQueue(tracker, maxQueueBytes);
+  }
 
   get queued(): number {
     return this.queue.size + this.unconfirmed.length;
@@ -82,7 +85,7 @@ export class SyslogWriter implements TextWriter {
   async close(): Promise<void> {
     await this.flush();
     this.finish('closed');
-    this.disconnect();
+    this.connection?.close();
   }
 
   private send(count: number): void {
@@ -157,21 +160,16 @@ export class SyslogWriter implements TextWriter {
   /** Accounts for what was on its way when the connection closed, and sets the time to try again. */
   private recover({ error, refusesWhole }: Connection): void {
     const { unconfirmed, isOnTrial } = this;
+    this.connection = undefined;
     this.unconfirmed = [];
-    this.disconnect();
+    this.isOnTrial = true;
+    this.waited = 0;
     if (error || isOnTrial) this.backoff.fail();
     if (!error) return;
     // Some may have arrived, so sending them again could double them.
     if (isOnTrial && refusesWhole) this.queue.restore(unconfirmed);
     else for (const entry of unconfirmed) this.tracker.lose(entry, 'connection_lost');
     this.tracker.fail(error);
-  }
-
-  private disconnect(): void {
-    this.connection?.close();
-    this.connection = undefined;
-    this.isOnTrial = true;
-    this.waited = 0;
   }
 
   /** Sends what can be sent without waiting, and counts the rest as lost. */
