@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { NodeStream } from '../../internal/node-internals.js';
 import { NonBlockingDescriptor } from '../../internal/non-blocking.js';
-import type { Output } from './output.js';
+import type { Output } from './line-buffer.js';
 
 /** Descriptor 1 or 2. Unless it `mayBlock`, a write never blocks, whatever mode the descriptor is in. */
 export class StandardOutput implements Output {

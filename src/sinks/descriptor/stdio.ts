@@ -3,9 +3,8 @@ import { priorityOf } from '../../record/severity-mapper.js';
 import { redirectedStream } from '../stream/redirected.js';
 import { StreamWriter } from '../stream/writer.js';
 import { type SinkKind, textSink } from '../text-sink.js';
-import { checkDescriptorOptions, type StdioSinkOptions } from './options.js';
 import { StandardOutput } from './standard-output.js';
-import { DescriptorWriter } from './writer.js';
+import { checkDescriptorOptions, DescriptorWriter, type StdioSinkOptions } from './writer.js';
 
 function stdioSink(fd: 1 | 2, options: StdioSinkOptions, kind: Pick<SinkKind, 'name' | 'mark'>): Sink {
   checkDescriptorOptions(`${kind.name}Sink`, options);

@@ -4,12 +4,32 @@ import { ExitTask } from '../../delivery/exit.js';
 import { type LossTracker, reasonOf } from '../../delivery/loss-tracker.js';
 import { PriorityQueue } from '../../delivery/priority-queue.js';
 import { Progress } from '../../delivery/progress.js';
+import { checkChoice, checkOptions, checkType, checkWholeNumber } from '../../internal/option-checks.js';
 import { clearTimeout, realNow, setImmediate, setTimeout, sleep, type Timer } from '../../internal/timers.js';
 import { ERROR } from '../../library/severity.js';
-import type { TextWriter } from '../text-sink.js';
-import { GATHERED_BYTES, LineBuffer } from './line-buffer.js';
-import type { StdioSinkOptions } from './options.js';
-import type { Output } from './output.js';
+import { SINK_OPTIONS, type SinkOptions, type TextWriter } from '../text-sink.js';
+import { GATHERED_BYTES, LineBuffer, type Output } from './line-buffer.js';
+
+/** The options of `stdoutSink`, `stderrSink` and `journaldSink`. */
+export interface StdioSinkOptions extends SinkOptions {
+  /** Gathers lines, and writes them by size, at the end of the event-loop turn, on ERROR and above, and at exit. */
+  readonly buffered?: boolean | undefined;
+  /** When a pipe is full, `'wait'` (the default) holds the caller; `'drop'` queues, and sheds the lowest severities. */
+  readonly whenFull?: 'wait' | 'drop' | undefined;
+  /** The size of the queue of `whenFull: 'drop'`. The default is 16 MiB. */
+  readonly maxQueueBytes?: number | undefined;
+}
+
+/** Throws on options that make no sense. `name` is the sink function's, and `own` lists its further options. */
+export function checkDescriptorOptions(name: string, options: StdioSinkOptions, own: readonly string[] = []): void {
+  checkOptions(name, options, [...own, ...SINK_OPTIONS, 'buffered', 'whenFull', 'maxQueueBytes']);
+  checkType(`${name} buffered`, options.buffered, 'boolean');
+  checkChoice(`${name} whenFull`, options.whenFull, ['wait', 'drop']);
+  checkWholeNumber(`${name} maxQueueBytes`, options.maxQueueBytes, 1);
+  if (options.maxQueueBytes !== undefined && options.whenFull !== 'drop') {
+    throw new TypeError(`${name} maxQueueBytes has no effect on a sink that waits; add whenFull: 'drop'`);
+  }
+}
 
 /** `PIPE_BUF`: a pipe takes this much whole or not at all, so a reader that stalls for good is left no torn line. */
 const ATOMIC_BYTES = 4096;

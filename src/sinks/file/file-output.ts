@@ -1,6 +1,6 @@
 import type { Entry } from '../../delivery/entry.js';
 import { realNow, sleep } from '../../internal/timers.js';
-import type { Output } from '../descriptor/output.js';
+import type { Output } from '../descriptor/line-buffer.js';
 import { OpenFile } from './open-file.js';
 
 /** How long a file is assumed to be still at its path. Writes check this, since a busy loop would hold up a timer. */
