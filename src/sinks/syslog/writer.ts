@@ -6,7 +6,7 @@ import { inBackground } from '../../delivery/loop-guard.js';
 import type { LossTracker } from '../../delivery/loss-tracker.js';
 import { PriorityQueue } from '../../delivery/priority-queue.js';
 import { Progress } from '../../delivery/progress.js';
-import { setImmediate, setTimeout } from '../../internal/timers.js';
+import { clearTimeout, realNow, setImmediate, setTimeout, type Timer } from '../../internal/timers.js';
 import type { TextWriter } from '../text-sink.js';
 import { type Connection, connectionError } from './connection.js';
 
@@ -40,7 +40,7 @@ export class SyslogWriter implements TextWriter {
   /** Counts the connections that have failed since the last delivery. */
   private readonly backoff = new Backoff(FIRST_BACKOFF_MS, LONGEST_BACKOFF_MS);
   private waited = 0;
-  private isStepDue = false;
+  private timer: Timer | undefined;
   private readonly progress = new Progress(this);
   private readonly exitTask = new ExitTask(() => this.finish('exit'));
 
@@ -63,7 +63,7 @@ export class SyslogWriter implements TextWriter {
     this.queue.push(entry);
     // Each log call sends two records, so that a backlog shrinks however seldom the event loop turns.
     if (!this.isOnTrial) this.send(2);
-    this.schedule();
+    if (!this.timer) this.schedule();
     this.exitTask.arm();
     if (this.warnsOfLength && entry.length - 1 > RSYSLOG_MESSAGE_BYTES) {
       this.warnsOfLength = false;
@@ -76,7 +76,10 @@ export class SyslogWriter implements TextWriter {
     const giveUpAt = this.backoff.failures + 2;
     const keepTrying = (): boolean => {
       if (this.backoff.failures >= giveUpAt) return false;
-      this.backoff.retryAt = 0;
+      if (!this.connection && !this.backoff.isDue) {
+        this.backoff.retryAt = 0;
+        this.schedule();
+      }
       return true;
     };
     await this.progress.flush(this.tracker, keepTrying);
@@ -99,24 +102,25 @@ export class SyslogWriter implements TextWriter {
     } else queue.restore(entries);
   }
 
+  /** Sets the time of the next step, in place of any that was set. */
   private schedule(): void {
-    if (this.isStepDue || this.queued === 0) return;
-    this.isStepDue = true;
-    const isDown = !this.connection && this.backoff.failures > 1;
-    const pace = isDown || this.waited >= SLOW_STEP_MS ? SLOW_STEP_MS : STEP_MS;
-    const delay = this.isOnTrial && this.unconfirmed.length > 0 ? TRIAL_MS : pace;
+    clearTimeout(this.timer);
+    const backoff = this.connection ? 0 : Math.ceil(this.backoff.retryAt - realNow());
+    const pace = this.waited < SLOW_STEP_MS ? STEP_MS : SLOW_STEP_MS;
+    const delay = Math.max(backoff, this.isOnTrial && this.unconfirmed.length > 0 ? TRIAL_MS : pace);
     const timer = setTimeout(() => {
       const lastSent = this.lastWithSystem();
       // An immediate runs after the sockets have been polled.
       setImmediate(() => {
+        if (this.timer !== timer) return;
         if (this.queued > 0) inBackground(() => this.step(lastSent, delay));
-        if (this.queued === 0) this.exitTask.disarm();
-        this.isStepDue = false;
-        this.schedule();
+        this.timer = undefined;
+        if (this.queued > 0) this.schedule();
+        else this.exitTask.disarm();
       });
     }, delay);
     // A server that is down must not keep the process from ending.
-    if (isDown) timer.unref();
+    this.timer = backoff > 0 && this.backoff.failures > 1 ? timer.unref() : timer;
   }
 
   /** The newest record that the operating system has taken. */
@@ -127,7 +131,7 @@ export class SyslogWriter implements TextWriter {
   private step(lastSent: Queued | undefined, delay: number): void {
     const { connection } = this;
     if (!connection) {
-      if (this.backoff.isDue) this.open();
+      this.open();
     } else if (connection.state === 'closed') {
       this.recover(connection);
     } else {
