@@ -10,12 +10,15 @@ import { ERROR } from '../../library/severity.js';
 import { SINK_OPTIONS, type SinkOptions, type TextWriter } from '../text-sink.js';
 import { GATHERED_BYTES, LineBuffer, type Output } from './line-buffer.js';
 
+/** What a sink does when its reader is too slow: make the caller wait, or queue and then drop. */
+type WhenFull = 'wait' | 'drop';
+
 /** The options of `stdoutSink`, `stderrSink` and `journaldSink`. */
 export interface StdioSinkOptions extends SinkOptions {
   /** Gathers lines, and writes them by size, at the end of the event-loop turn, on ERROR and above, and at exit. */
   readonly buffered?: boolean | undefined;
   /** When a pipe is full, `'wait'` (the default) holds the caller; `'drop'` queues, and sheds the lowest severities. */
-  readonly whenFull?: 'wait' | 'drop' | undefined;
+  readonly whenFull?: WhenFull | undefined;
   /** The size of the queue of `whenFull: 'drop'`. The default is 16 MiB. */
   readonly maxQueueBytes?: number | undefined;
 }
