@@ -62,17 +62,19 @@ export class PinoShape extends EventEmitter {
   /** Whether pino-http made it, with its `customProps` option. */
   private hasCustomProps = false;
 
-  static {
+  constructor(protected readonly logger: Logger) {
+    super();
+    if (!('info' in this)) PinoShape.addLogMethods();
+  }
+
+  /** Called on first use: a static block would keep this class in the bundle of everyone who imports the entry. */
+  private static addLogMethods(): void {
     for (const name of SEVERITY_RANGES) {
       const severity = severityOfCall(name);
       (PinoShape.prototype as object as Fields)[name] = function (this: PinoShape, ...values: unknown[]): void {
         this.call(severity, values);
       };
     }
-  }
-
-  constructor(protected readonly logger: Logger) {
-    super();
   }
 
   get level(): string {

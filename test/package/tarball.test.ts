@@ -118,6 +118,17 @@ test('barograph/library loads nothing, and is under 2 kB minified and gzipped', 
   expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(2000);
 });
 
+test.each([
+  ['http', 'requestLogging', false],
+  ['http', 'fastifyLogger', true],
+  ['adapters', 'winstonTransport', false],
+  ['adapters', 'pinoLogger', true],
+])("a bundle of barograph/%s with %s alone has the class in pino's shape: %s", (entry, name, isKept) => {
+  const stdin = { contents: `export { ${name} } from 'barograph/${entry}';`, resolveDir: project };
+  const { outputFiles } = buildSync({ stdin, bundle: true, platform: 'node', format: 'esm', write: false });
+  expect(outputFiles[0].text.includes('useOnlyCustomLevels')).toBe(isKept);
+});
+
 test('the types of every entry compile with no optional peer installed', () => {
   const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   const entries = Object.keys(exports).filter((path) => !path.endsWith('.json'));
