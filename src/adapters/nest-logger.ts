@@ -51,9 +51,8 @@ function splitError(given: readonly unknown[]): [error: Error | undefined, value
 function isLeftToRequest(error: unknown): boolean {
   const request = currentRequest();
   if (!request || error === undefined) return false;
-  if (!request.fail) return request.error === error;
-  if (new Error().stack?.includes('ExternalExceptionFilter')) return false;
-  request.fail(error);
+  if (request.fail && new Error().stack?.includes('ExternalExceptionFilter')) return false;
+  request.fail?.(error);
   return request.error === error;
 }
 

@@ -4,7 +4,7 @@ import { type Fields, fieldsIn, isFields } from '../contract/fields.js';
 import { isReadableError, read, readKeys } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import { INFO } from '../library/severity.js';
-import { type JsonFormat, PINO } from '../mapping/json-formats.js';
+import { PINO } from '../mapping/json-formats.js';
 import { type ExactObject, parseObject } from '../mapping/json-value.js';
 import { Source } from '../mapping/source.js';
 import { partsOf, restoredError, serializedError } from './errors.js';
@@ -20,20 +20,10 @@ export interface PinoCall {
   readonly logger: { readonly levels: { readonly values: LevelTable; readonly labels: Record<number, string> } };
 }
 
-/** The options of one pino logger that decide where a line has its parts. */
-interface Layout {
-  readonly format: JsonFormat;
-  readonly messageKey: string;
-  readonly errorKey: string;
-  readonly nestedKey: string | undefined;
-  /** How the line of each level starts. */
-  readonly openings: Fields;
-}
-
 const SERIALIZERS = Symbol.for('pino.serializers');
 const DEFAULT_FORMAT = liveFormat(PINO, 'msg');
 /** By a logger's `levels`, which its children share. */
-const layouts = new WeakMap<object, Layout>();
+const layouts = new WeakMap<object, ReturnType<typeof layoutOf>>();
 let ownHost: string | undefined;
 
 /** A value under one of `pino.symbols`. Each copy of pino has its own symbols, with the same descriptions. */
@@ -43,9 +33,8 @@ function settingOf(logger: object | null, name: string): unknown {
   return key ? read(logger, key) : settingOf(Object.getPrototypeOf(logger), name);
 }
 
-function layoutOf(logger: PinoCall['logger']): Layout {
-  const known = layouts.get(logger.levels);
-  if (known) return known;
+/** The options of a pino logger that decide where a line has its parts. `openings` has each level's start of a line. */
+function layoutOf(logger: PinoCall['logger']) {
   const keyOf = (name: string): string | undefined => (settingOf(logger, name) as string | null) ?? undefined;
   const [messageKey, errorKey] = [keyOf('messageKey') ?? 'msg', keyOf('errorKey') ?? 'err'];
   const format = liveFormat(PINO, messageKey, errorKey);
@@ -96,7 +85,8 @@ function withErrors(written: Fields, { object, logger }: PinoCall, errorKey: str
 
 /** Reads the line of a known call; nothing if it does not start as pino starts it. */
 export function readCallLine(line: string, call: PinoCall): ForeignRecord | undefined {
-  const { format, messageKey, errorKey, nestedKey, openings } = layoutOf(call.logger);
+  const { levels } = call.logger;
+  const { format, messageKey, errorKey, nestedKey, openings } = layouts.get(levels) ?? layoutOf(call.logger);
   const opening = openings[call.level];
   if (typeof opening !== 'string' || !line.startsWith(opening)) return undefined;
   const timeAt = call.time ? line.indexOf(':', opening.length) + 1 : opening.length;
@@ -104,8 +94,7 @@ export function readCallLine(line: string, call: PinoCall): ForeignRecord | unde
   const parsed = parseLine(`{${line.slice(timeAt + call.time.length).replace(/^,/, '')}`);
   if (!parsed) return undefined;
 
-  const { values, labels } = call.logger.levels;
-  const label = String(labels[call.level]);
+  const label = String(levels.labels[call.level]);
   // A `timestamp` function may write further fields after the time.
   const [time, ...stamps] = Object.entries(
     (call.time && attempt(() => JSON.parse(`{${line.slice(opening.length + 1, timeAt)}${call.time}}`))) || {},
@@ -118,7 +107,7 @@ export function readCallLine(line: string, call: PinoCall): ForeignRecord | unde
   const fields = isFields(nested)
     ? { ...own, [nestedKey as string]: withErrors(nested, call, errorKey) }
     : withErrors(own, call, errorKey);
-  return { format, severity: pinoSeverity(values, label), time: instantOf(time?.[1]), fields, nestedKey };
+  return { format, severity: pinoSeverity(levels.values, label), time: instantOf(time?.[1]), fields, nestedKey };
 }
 
 /** Reads a line that came without pino's metadata, as through another stream. Text that is not JSON is a message. */

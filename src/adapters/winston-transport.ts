@@ -1,11 +1,12 @@
 import { Writable } from 'node:stream';
+import type { Logger as WinstonLogger } from 'winston';
 import { checkOptions, checkType } from '../internal/option-checks.js';
 import { setImmediate } from '../internal/timers.js';
 import { attempt } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
 import { checkLogger, flushSinksOf } from '../logging/handle.js';
 import { logForeign } from './foreign-record.js';
-import { type LevelTable, severityAmong } from './levels.js';
+import { severityAmong } from './levels.js';
 import { type Info, isCrash, levelOf, readInfo } from './winston-info.js';
 
 /** The options of `winstonTransport`. They mean what they do for winston's own transports. */
@@ -23,18 +24,7 @@ export interface WinstonTransport extends Writable, WinstonTransportOptions {
   log(info: object, next?: () => void): void;
 }
 
-interface WinstonLogger {
-  readonly level?: string;
-  readonly levels?: LevelTable;
-  readonly defaultMeta?: unknown;
-}
-
-const OPTION_TYPES = {
-  level: 'string',
-  silent: 'boolean',
-  handleExceptions: 'boolean',
-  handleRejections: 'boolean',
-} as const;
+const SWITCHES = ['silent', 'handleExceptions', 'handleRejections'] as const;
 
 /** The logger that each crash went to: winston gives one to its handlers and to its transports. */
 const reported = new WeakMap<object, Logger>();
@@ -44,7 +34,7 @@ class Transport extends Writable implements WinstonTransport {
   level?: string;
   silent?: boolean;
   handleExceptions?: boolean;
-  private parent: WinstonLogger = {};
+  private parent: Partial<WinstonLogger> = {};
   private pendingEvents = 0;
 
   constructor(
@@ -109,8 +99,8 @@ class Transport extends Writable implements WinstonTransport {
  */
 export function winstonTransport(logger: Logger, options: WinstonTransportOptions = {}): WinstonTransport {
   checkLogger('winstonTransport', logger);
-  checkOptions('winstonTransport', options, Object.keys(OPTION_TYPES));
-  for (const [name, type] of Object.entries(OPTION_TYPES))
-    checkType(`winstonTransport ${name}`, options[name as keyof WinstonTransportOptions], type);
+  checkOptions('winstonTransport', options, ['level', ...SWITCHES]);
+  checkType('winstonTransport level', options.level, 'string');
+  for (const name of SWITCHES) checkType(`winstonTransport ${name}`, options[name], 'boolean');
   return new Transport(logger, options);
 }

@@ -1,22 +1,8 @@
 import { readProperties } from '../internal/safe-read.js';
 import { ERROR, INFO, WARN } from '../library/severity.js';
 import type { EndedRequest } from '../metrics/request-observer.js';
-import type { RequestLoggingSettings } from './options.js';
+import type { Exchange } from './exchange.js';
 import { queryOf } from './target.js';
-
-/** A request's method, and its headers by their lower-case names. */
-export interface RequestHead {
-  readonly method?: string | undefined;
-  readonly headers: Readonly<Record<string, unknown>>;
-}
-
-/** The parts of a request and its response that are logged only if an option lists them. */
-export interface Messages {
-  readonly head: RequestHead;
-  readonly target: string;
-  readonly parsed: { readonly body?: unknown } | undefined;
-  responseHeader(name: string): unknown;
-}
 
 const COMPLETED = { severity: INFO, body: 'Request completed', event: 'http.request.completed' };
 const COMPLETED_WITH_WARNING = { ...COMPLETED, severity: WARN };
@@ -36,12 +22,12 @@ const headerValues = (value: unknown): string[] | undefined =>
 
 /** The attributes of a request's record, but for those of its error. */
 export function accessAttributes(
-  settings: RequestLoggingSettings,
+  exchange: Exchange,
   event: string,
   path: string,
   { method, route, status, seconds }: EndedRequest,
-  messages: Messages,
 ): Record<string, unknown> {
+  const { settings } = exchange;
   const isKnown = settings.knownMethods.has(method);
   // The semantic conventions' names are written out, since V8 adds computed keys one by one.
   const attributes: Record<string, unknown> = {
@@ -54,13 +40,13 @@ export function accessAttributes(
   };
   if (!isKnown) attributes['http.request.method_original'] = method;
   for (const name of settings.headers) {
-    attributes[`http.request.header.${name}`] = headerValues(messages.head.headers[name]);
+    attributes[`http.request.header.${name}`] = headerValues(exchange.head.headers[name]);
   }
   for (const name of settings.responseHeaders) {
-    attributes[`http.response.header.${name}`] = headerValues(messages.responseHeader(name));
+    attributes[`http.response.header.${name}`] = headerValues(exchange.responseHeader(name));
   }
-  if (settings.query.length > 0) attributes['url.query'] = queryOf(messages.target, settings.query);
-  const body = settings.body.length > 0 ? messages.parsed?.body : undefined;
+  if (settings.query.length > 0) attributes['url.query'] = queryOf(exchange.target, settings.query);
+  const body = settings.body.length > 0 ? exchange.parsed?.body : undefined;
   if (typeof body === 'object' && body !== null) {
     const names = settings.body.filter((name) => Object.hasOwn(body, name));
     if (names.length > 0) attributes['http.request.body'] = readProperties(body, names);

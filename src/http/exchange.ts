@@ -7,7 +7,7 @@ import { currentRequest, endRequest, type RequestMark, requestFrame } from '../l
 import { parseTraceparent } from '../logging/context/trace-ids.js';
 import { ambient, type ContextFrame } from '../record/ambient.js';
 import { SILENT } from '../record/severity-mapper.js';
-import { accessAttributes, type Messages, outcomeOf, type RequestHead } from './access-record.js';
+import { accessAttributes, outcomeOf } from './access-record.js';
 import type { RequestLoggingSettings } from './options.js';
 import type { PathSecrets } from './secret-segments.js';
 import { pathOf } from './target.js';
@@ -35,7 +35,7 @@ function requestIdFrom(header: unknown): string {
  * kind of request and response, and calls `end`. Other installed copies use `id`, `frame`, `route`, `parsed`, `within`
  * and `fail`.
  */
-export abstract class Exchange implements Messages {
+export abstract class Exchange {
   readonly id: string;
   readonly frame: ContextFrame;
   /** The route's template, once the framework has matched one. */
@@ -59,9 +59,10 @@ export abstract class Exchange implements Messages {
 
   /** `subject` is what the application's options get as the request, and `target` is its URL as it arrived. */
   constructor(
-    private readonly settings: RequestLoggingSettings,
+    readonly settings: RequestLoggingSettings,
     private readonly subject: object,
-    readonly head: RequestHead,
+    /** The headers are under their lower-case names. */
+    readonly head: { readonly method?: string | undefined; readonly headers: Readonly<Record<string, unknown>> },
     readonly target: string,
   ) {
     const { headers } = head;
@@ -143,7 +144,7 @@ export abstract class Exchange implements Messages {
     const chosen = chooseLevel && this.ask('level', chooseLevel, { status, error, aborted, route, seconds });
     const severity = chosen ?? (usual === INFO ? level : usual);
     if (severity === SILENT) return;
-    const attributes = accessAttributes(settings, event, path, ended, this);
+    const attributes = accessAttributes(this, event, path, ended);
     if (error !== undefined) Object.assign(attributes, thrownAttributes(error, secrets, this.replaced));
     else if (usual === ERROR) attributes['error.type'] = String(status);
     settings.logger.log(severity, body, attributes);

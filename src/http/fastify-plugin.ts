@@ -1,27 +1,12 @@
-import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { Server } from 'node:http';
+import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
 import type { Logger } from '../library/logger.js';
 import { type Exchange, exchangeOf } from './exchange.js';
 import { nodeExchange } from './node-exchange.js';
 import { OPTIONS, type RequestLoggingOptions, type RequestLoggingSettings, settingsOf } from './options.js';
 
-interface Request {
-  id: string;
-  /** Has this method if it is a `fastifyLogger`, of either build. */
-  log: { forExchange?(exchange: Exchange): object };
-  readonly raw: IncomingMessage;
-  readonly body?: unknown;
-  readonly routeOptions: { readonly url?: string };
-}
-
-interface Reply {
-  log: object;
-  readonly raw: ServerResponse;
-}
-
-interface Hooks {
-  addHook(name: 'onRequest', hook: (request: Request, reply: Reply, done: () => void) => void): unknown;
-  addHook(name: 'onError', hook: (request: Request, reply: Reply, error: unknown, done: () => void) => void): unknown;
-}
+/** A request's logger has this method if it is a `fastifyLogger`, of either build. */
+type RequestLog = FastifyBaseLogger & { forExchange?(exchange: Exchange): FastifyBaseLogger };
 
 /**
  * Fastify answers some requests before any hook runs: a malformed URL, a parameter that is too long, any request while
@@ -57,19 +42,19 @@ export function fastifyRequestLogging(logger: Logger, options?: RequestLoggingOp
       );
       return;
     }
+    const fastify = instance as FastifyInstance;
     // Only the root instance owns the server. A plugin of an encapsulated one must not log other routes' requests.
-    if (Object.hasOwn(instance, 'server')) logUnhooked(settings, (instance as { server: Server }).server);
-    const hooks = instance as Hooks;
-    hooks.addHook('onRequest', (request, reply, done) => {
+    if (Object.hasOwn(fastify, 'server')) logUnhooked(settings, fastify.server);
+    fastify.addHook('onRequest', (request, reply, done) => {
       const exchange = nodeExchange(settings, request.raw, reply.raw);
       exchange.route = request.routeOptions.url;
       exchange.parsed = request;
       request.id = exchange.id;
-      request.log = request.log.forExchange?.(exchange) ?? request.log;
+      request.log = (request.log as RequestLog).forExchange?.(exchange) ?? request.log;
       reply.log = request.log;
       exchange.within(done);
     });
-    hooks.addHook('onError', (request, _reply, error, done) => {
+    fastify.addHook('onError', (request, _reply, error, done) => {
       exchangeOf(request.raw)?.fail(error);
       done();
     });

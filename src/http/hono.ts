@@ -1,4 +1,5 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { HttpBindings } from '@hono/node-server';
+import type { Context as HonoContext } from 'hono';
 import { EXCHANGE } from '../internal/globals.js';
 import type { Logger } from '../library/logger.js';
 import { assignmentWatcher } from './assignments.js';
@@ -7,22 +8,10 @@ import { attach, FetchExchange, outerExchangeOf } from './fetch-exchange.js';
 import { nodeExchange } from './node-exchange.js';
 import { type RequestLoggingOptions, type RequestLoggingSettings, settingsOf } from './options.js';
 
-interface Route {
-  readonly method: string;
-  readonly path: string;
-  /** A mounted application with its own error handler has its handlers wrapped. */
-  readonly handler: { readonly length: number; readonly __COMPOSED_HANDLER?: Route['handler'] };
-}
-
-interface Context {
-  readonly req: { readonly raw: Request; readonly matchedRoutes: readonly Route[]; readonly routeIndex: number };
-  /** On @hono/node-server, this has Node's own request and response. */
-  readonly env: { readonly incoming?: IncomingMessage; readonly outgoing?: ServerResponse } | undefined;
-  readonly finalized: boolean;
-  res: Response | undefined;
-  error: unknown;
-  [EXCHANGE]?: Exchange;
-}
+/** On @hono/node-server, `env` has Node's own request and response. */
+type Context = HonoContext<{ Bindings: Partial<HttpBindings> }> & { [EXCHANGE]?: Exchange };
+/** A mounted application with its own error handler has its handlers wrapped. */
+type Handler = { readonly length: number; readonly __COMPOSED_HANDLER?: Handler };
 
 /** What Hono's `use` takes. */
 export type HonoRequestLogging = (
@@ -30,7 +19,7 @@ export type HonoRequestLogging = (
   next: () => Promise<void>,
 ) => Promise<void>;
 
-const takesNext = (handler: Route['handler']): boolean =>
+const takesNext = (handler: Handler): boolean =>
   handler.__COMPOSED_HANDLER ? takesNext(handler.__COMPOSED_HANDLER) : handler.length > 1;
 
 /** The route that answered, or that would have if a middleware had not. Layers added with `use` are not routes. */

@@ -1,5 +1,6 @@
 import { type EventEmitter, errorMonitor } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ExtendableContext } from 'koa';
 import type { Logger } from '../library/logger.js';
 import { assignmentWatcher } from './assignments.js';
 import { type Exchange, exchangeOf, ID_HEADER, runNext } from './exchange.js';
@@ -26,11 +27,7 @@ interface Layer {
 const PREFIXES: unique symbol = Symbol('prefixes');
 const ROUTE_PREFIX: unique symbol = Symbol('routePrefix');
 
-interface Context extends KoaContext {
-  readonly app: EventEmitter;
-  readonly request: { readonly body?: unknown };
-  readonly body: unknown;
-  readonly originalUrl: string;
+interface Context extends ExtendableContext {
   /** From @koa/router: the layers whose paths match, and the path of the one that ran last. */
   readonly matched?: readonly Layer[];
   readonly _matchedRoute?: unknown;
@@ -115,7 +112,7 @@ export function koaRequestLogging(logger: Logger, options?: RequestLoggingOption
     if (!context[PREFIXES] && context.mountPath && context.url !== context.originalUrl)
       enterMount(context, context.path);
     watchMountPath(context);
-    exchange.parsed = context.request;
+    exchange.parsed = context.request as { body?: unknown };
     exchange.findRoute = () => routeOf(context);
     exchange.findOthers = () => passedBy(context);
     await runNext(exchange, next);

@@ -4,9 +4,9 @@ import { read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
 import { INFO, SEVERITY_RANGES, type SeverityName, severityNumberOf } from '../library/severity.js';
 import { checkLogger } from '../logging/handle.js';
-import { type RequestMetrics, type RequestObserver, requestObserverOf } from '../metrics/request-observer.js';
+import { type RequestMetrics, requestObserverOf } from '../metrics/request-observer.js';
 import { SILENT } from '../record/severity-mapper.js';
-import { type SecretSegments, secretSegmentsOf } from './secret-segments.js';
+import { secretSegmentsOf } from './secret-segments.js';
 
 /** Declared as a method, so that a function of a framework's own, narrower request type fits. */
 type Callback<Given extends unknown[], Result> = { call(...given: Given): Result }['call'];
@@ -48,27 +48,13 @@ export interface RequestLoggingOptions<Given = IncomingMessage> {
 }
 
 /** The options, checked and ready for use on each request. */
-export interface RequestLoggingSettings {
-  readonly logger: Logger;
-  readonly skip: readonly string[] | ((request: object) => boolean);
-  readonly route: ((request: object) => string | undefined) | undefined;
-  /** The severity in place of INFO. */
-  readonly level: number;
-  readonly chooseLevel: ((request: object, outcome: RequestOutcome) => number | undefined) | undefined;
-  readonly knownMethods: ReadonlySet<unknown>;
-  readonly headers: readonly string[];
-  readonly responseHeaders: readonly string[];
-  readonly query: readonly string[];
-  readonly body: readonly string[];
-  readonly secretSegments: SecretSegments | undefined;
-  readonly observer: RequestObserver | undefined;
-}
+export type RequestLoggingSettings = Readonly<ReturnType<typeof settingsOf>>;
 
 /** The names in `RequestLoggingOptions`. */
 export const OPTIONS = ['skip', 'route', 'level', 'headers', 'responseHeaders', 'query', 'body', 'metrics'];
 
 /** The methods that the semantic conventions know, unless the variable that they specify lists others. */
-function knownMethods(): Set<string> {
+function knownMethods(): ReadonlySet<unknown> {
   const listed = process.env.OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS?.trim();
   return new Set((listed || 'CONNECT,DELETE,GET,HEAD,OPTIONS,PATCH,POST,PUT,QUERY,TRACE').split(/\s*,\s*/));
 }
@@ -85,11 +71,7 @@ function severityFrom(name: string, level: unknown): number | undefined {
 }
 
 /** Throws on a wrong option. `name` is the function that was given them. */
-export function settingsOf(
-  name: string,
-  logger: Logger,
-  options: RequestLoggingOptions<object> = {},
-): RequestLoggingSettings {
+export function settingsOf(name: string, logger: Logger, options: RequestLoggingOptions<object> = {}) {
   checkLogger(name, logger);
   checkOptions(name, options, OPTIONS);
   checkType(`${name} route`, options.route, 'function');
@@ -104,9 +86,12 @@ export function settingsOf(
     logger,
     skip: typeof skip === 'function' ? skip : namesIn(`${name} skip, unless it is a function,`, skip),
     route,
+    /** The severity in place of INFO. */
     level: typeof level === 'function' ? INFO : (severityFrom(name, level) ?? INFO),
     chooseLevel:
-      typeof level === 'function' ? (request, ended) => severityFrom(name, level(request, ended)) : undefined,
+      typeof level === 'function'
+        ? (request: object, ended: RequestOutcome) => severityFrom(name, level(request, ended))
+        : undefined,
     knownMethods: knownMethods(),
     headers: headerNames('headers'),
     responseHeaders: headerNames('responseHeaders'),
