@@ -15,8 +15,8 @@ export interface Command<Own extends Flags = Flags> {
   readonly about: string;
   readonly flags: Own;
   readonly notes: string;
-  /** Gives the exit code. Throws a `UsageError` on a wrong call. */
-  run(values: Values<Own>, findInputs: () => Input[]): Promise<number>;
+  /** Sets `process.exitCode` if the input is at fault. Throws a `UsageError` on a wrong call. */
+  run(values: Values<Own>, findInputs: () => Input[]): Promise<void>;
 }
 
 const COMMON_FLAGS: Flags = {
@@ -36,7 +36,7 @@ export function helpOf(name: string, { about, flags, notes }: Command): string {
 }
 
 /** Reads a command's flags, and runs it. */
-export function runCommand({ flags, run }: Command, args: string[]): Promise<number> {
+export function runCommand({ flags, run }: Command, args: string[]): Promise<void> {
   const options: Record<string, { type: 'string' | 'boolean'; multiple: boolean }> = Object.create(null);
   for (const [name, { value, multiple = false }] of Object.entries({ ...flags, ...COMMON_FLAGS }))
     options[name] = { type: value ? 'string' : 'boolean', multiple };

@@ -27,23 +27,19 @@ Examples:
 
 const asksForHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
 
-async function dispatch([first = '', ...args]: string[]): Promise<number> {
+function dispatch([first = '', ...args]: string[]): Promise<unknown> {
   const isHelp = first === 'help' || asksForHelp(first);
   const name = isHelp ? (args[0] ?? '') : first;
   const command = COMMANDS.get(name);
   if (command && !isHelp && !args.some(asksForHelp)) return runCommand(command, args);
-  if (command || isHelp) terminal.write(command ? helpOf(name, command) : HELP);
-  else if (name === '--version') terminal.write(`${version}\n`);
-  else {
-    const cause = name ? `the command "${name}" is unknown` : 'there is no command';
-    throw new UsageError(`${cause}; use view, check or convert, or --help`);
-  }
-  return 0;
+  if (command || isHelp) return terminal.write(command ? helpOf(name, command) : HELP);
+  if (name === '--version') return terminal.write(`${version}\n`);
+  const cause = name ? `the command "${name}" is unknown` : 'there is no command';
+  throw new UsageError(`${cause}; use view, check or convert, or --help`);
 }
 
 try {
-  process.exitCode = await dispatch(process.argv.slice(2));
-  await terminal.flush();
+  await dispatch(process.argv.slice(2));
 } catch (error) {
   terminal.note(scrubber.text((error as Error).message));
   process.exitCode = error instanceof UsageError ? 2 : 1;

@@ -9,9 +9,6 @@ export const counted = (count: number, noun: string): string => `${count} ${noun
 
 /** The command's standard output and error. */
 export class Terminal {
-  /** Whether the reader of the output has gone, as `head` does. */
-  isClosed = false;
-  private pending = '';
   private lastProgress = performance.now();
   private showsProgress = false;
 
@@ -21,24 +18,15 @@ export class Terminal {
     process.stderr.on('error', () => {});
   }
 
-  /** Adds to the output, which `flush` sends. */
-  write(text: string): void {
-    this.pending += text;
-  }
-
-  /** Resolves when the output has been taken, so that a slow reader holds up the input. */
-  async flush(): Promise<void> {
-    const text = this.pending;
-    this.pending = '';
-    if (text === '' || this.isClosed) return;
+  /** Waits until the text is taken, so a slow reader holds up the input. False if the reader has gone, like `head`. */
+  async write(text: string): Promise<boolean> {
+    if (text === '') return true;
     if (process.stdout.isTTY) this.endProgress();
     const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
       process.stdout.write(text, done),
     );
-    if (!error) return;
-    this.isClosed = true;
-    if (error.code !== 'EPIPE' && error.code !== 'ECONNRESET')
-      throw new Error(`cannot write the output: ${error.message}`);
+    if (!error || error.code === 'EPIPE' || error.code === 'ECONNRESET') return !error;
+    throw new Error(`cannot write the output: ${error.message}`);
   }
 
   /** Writes one line, which must hold no secret, to standard error. */

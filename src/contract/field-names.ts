@@ -1,4 +1,4 @@
-import { excerpt, type Fields } from './fields.js';
+import { excerpt, type Fields, findPath } from './fields.js';
 
 /** Values that show that a name was made at run time. Names such as `sha256`, `p99` and `level_850` hold none. */
 const VALUE_IN_NAME = new RegExp(
@@ -34,18 +34,9 @@ export class FieldNames {
       this.stable.clear();
       this.growth.clear();
     }
-    return this.search(attributes);
-  }
-
-  private search(value: unknown): string | undefined {
-    if (typeof value !== 'object' || value === null) return undefined;
-    const isList = Array.isArray(value);
-    for (const key of Object.keys(value)) {
-      const found =
-        (isList ? undefined : this.judge(key.slice(0, LONGEST_NAME))) ?? this.search((value as Fields)[key]);
-      if (found) return found;
-    }
-    return undefined;
+    let found: string | undefined;
+    findPath(attributes, (_, key) => (found = key && this.judge(key.slice(0, LONGEST_NAME))));
+    return found;
   }
 
   private judge(name: string): string | undefined {

@@ -30,13 +30,16 @@ export function isSpanId(value: unknown): value is string {
   return typeof value === 'string' && /^(?!0+$)[\da-f]{16}$/.test(value);
 }
 
-/** The keys that lead to the first value, at any depth, for which `test` holds. Arrays add nothing to a path. */
-export function findPath(value: unknown, test: (value: unknown) => boolean): string[] | undefined {
-  if (test(value)) return [];
+type Test = (value: unknown, key?: string) => unknown;
+
+/** The keys that lead to the first value, at any depth, for which `test` holds. An array's items have no keys. */
+export function findPath(value: unknown, test: Test, ownKey?: string): string[] | undefined {
+  if (test(value, ownKey)) return [];
   if (typeof value !== 'object' || value === null) return undefined;
+  const isList = Array.isArray(value);
   for (const key of Object.keys(value)) {
-    const path = findPath((value as Fields)[key], test);
-    if (path) return Array.isArray(value) ? path : [key, ...path];
+    const path = findPath((value as Fields)[key], test, isList ? undefined : key);
+    if (path) return isList ? path : [key, ...path];
   }
   return undefined;
 }

@@ -29,11 +29,6 @@ export interface RecordSubject {
 /** Where a service is deployed: `any` stands for every deployment, and a profile for one kind. */
 export type Deployment = 'any' | 'k8s' | 'hpc';
 
-/** A rule for records. One with a `deployment` holds only there, and so not in a unit test. */
-export interface RecordRule extends Check<RecordSubject> {
-  readonly deployment?: Deployment;
-}
-
 const EVENT_NAME = /^[a-z\d_]+(?:\.[a-z\d_]+)+$/;
 const SEVERITY_TEXT = /^(?:TRACE|DEBUG|INFO|WARN|ERROR|FATAL)[2-4]?$/;
 const { stringBytes, recordBytes } = DEFAULT_LIMITS;
@@ -43,6 +38,8 @@ const place = (path: readonly string[]): string => excerpt(path.join(' > '));
 const isFilled = (value: unknown): boolean => (typeof value === 'string' ? /\S/.test(value) : isGiven(value));
 const isSeverityText = (value: unknown): value is string => typeof value === 'string' && SEVERITY_TEXT.test(value);
 const isSeverityNumber = (value: unknown): value is number => typeof value === 'number' && !!severityNumberOf(value);
+const isUtc = (value: unknown): boolean =>
+  typeof value === 'string' && (isCanonicalTime(value) || (!value.includes(' ') && readTime(value)?.offset === 0));
 const isOversize = (value: unknown): boolean =>
   typeof value === 'string' && value.length * 3 > stringBytes && Buffer.byteLength(value) > stringBytes;
 
@@ -61,12 +58,6 @@ function unsound(fields: Fields, key: string, isValid: (value: unknown) => boole
   return isGiven(value) && !isValid(value) ? `${key} is ${quoted(value)}` : undefined;
 }
 
-function isUtc(value: unknown): boolean {
-  return (
-    typeof value === 'string' && (isCanonicalTime(value) || (!value.includes(' ') && readTime(value)?.offset === 0))
-  );
-}
-
 /** Holds for every kind of input, not for records alone. */
 export const SECRETS: Rule = {
   id: 'secrets',
@@ -76,8 +67,8 @@ export const SECRETS: Rule = {
   mend: 'Redact it before it is written, and replace any credential that has been logged',
 };
 
-/** §4.10's checklist, as far as one can tell from the records. */
-export const RECORD_RULES: readonly RecordRule[] = [
+/** §4.10's checklist, as far as records show. A rule with a `deployment` holds only there, and so not in a unit test. */
+export const RECORD_RULES: readonly (Check<RecordSubject> & { readonly deployment?: Deployment })[] = [
   {
     id: 'required-fields',
     level: 'MUST',

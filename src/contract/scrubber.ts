@@ -1,7 +1,6 @@
 import { jsonOf, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
-import { type EncodedResource, Encoder, type RecordParts } from '../encoding/encoder.js';
+import { Encoder, type RecordParts } from '../encoding/encoder.js';
 import type { Limits } from '../encoding/limits.js';
-import { TRUNCATED } from '../encoding/strings.js';
 import { createRedactor } from '../redaction/create-redactor.js';
 import { isMarker, withoutReasons } from '../redaction/markers.js';
 import { REDACTED } from '../redaction/redactor.js';
@@ -10,9 +9,6 @@ import { type Fields, findPath } from './fields.js';
 
 /** Wide enough that nothing that was read from a log is cut. */
 const NO_CUTS: Limits = { stringBytes: 2 ** 28, items: 2 ** 24, depth: 256, recordBytes: 2 ** 31 };
-
-/** How every mark of a cut begins. */
-const CUT = TRUNCATED.slice(0, -1);
 
 /** What other redactors leave in place of a secret. */
 const MASK = /[[<(*_]{0,4}(?:redacted|masked|filtered|hidden|removed|omitted|scrubbed|censored)[\]>)*_]*|\bx{3,}\b/gi;
@@ -28,25 +24,18 @@ function isTelling(value: unknown): boolean {
 /** The logger's serializer and default redaction, for values that pass through no pipeline. */
 export class Scrubber {
   private readonly redactor = createRedactor();
-  private readonly encoder: Encoder;
-  private readonly noResource: EncodedResource;
-
-  /** What was read from a log is no larger than its line. Live values need `limits`, as they can be without end. */
-  constructor(private readonly limits?: Limits) {
-    this.encoder = new Encoder(this.redactor, limits ?? NO_CUTS);
-    this.noResource = this.encoder.resource({});
-  }
+  private readonly encoder = new Encoder(this.redactor, NO_CUTS);
+  private readonly noResource = this.encoder.resource({});
 
   /** Text with its secrets hidden. */
   text(text: string): string {
     return this.redactor.text(text);
   }
 
-  /** The very same object if it has nothing to hide or to cut, which saves decoding it; else a redacted copy. */
+  /** The very same object if it has nothing to hide, which saves decoding it; else a redacted copy. */
   fields(fields: Fields): Fields {
     const json = jsonOf(this.encoder.attributes(this.noResource, NO_ATTRIBUTES, fields));
-    const isChanged = json.includes(REDACTED) || (this.limits !== undefined && json.includes(CUT));
-    return isChanged ? JSON.parse(json) : fields;
+    return json.includes(REDACTED) ? JSON.parse(json) : fields;
   }
 
   /** A record's redacted JSON line. */

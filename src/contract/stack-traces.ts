@@ -6,12 +6,6 @@ const MOST_STACKS = 4096;
 /** With no trace or request to tie two records together, only a short time between them does. */
 const SAME_FAILURE_MS = 10_000;
 
-interface Sighting {
-  readonly time: number;
-  readonly body: string;
-  readonly attributes: string;
-}
-
 /** Stands in for a value of any size, so that the memory is bounded. */
 function digest(value: unknown): string {
   return process.getBuiltinModule('node:crypto').hash('sha256', JSON.stringify([value]), 'base64');
@@ -19,7 +13,7 @@ function digest(value: unknown): string {
 
 /** Remembers recent stack traces. Separate failures at one place have equal stacks too, and are no fault. */
 export class StackTraces {
-  private readonly seen = new Map<string, Sighting>();
+  private readonly seen = new Map<string, { time: number; body: string; attributes: string }>();
 
   /** Whether an earlier record had this one's stack for the same failure. A FATAL record may repeat it. */
   isRepeat(record: Fields): boolean {

@@ -13,27 +13,6 @@ import {
 } from './reshaping.js';
 import { sourceTimeOf } from './times.js';
 
-/** Where one logger's JSON has the parts of a record. Each list of keys is in order of preference. */
-export interface JsonFormat {
-  /** Whether an object that no earlier row claims is this logger's record. */
-  recognises(fields: Fields): boolean;
-  /** Brings nested fields to the top. */
-  readonly flatten: ((fields: Fields) => Fields) | undefined;
-  readonly time: readonly string[];
-  readonly level: readonly string[];
-  /** Without one, a level that is only a number is in doubt. */
-  readonly scale: Scale | undefined;
-  readonly body: readonly string[];
-  /** The logger's name. */
-  readonly scope: readonly string[];
-  readonly service: readonly string[];
-  readonly host: readonly string[];
-  readonly pid: readonly string[];
-  /** An error as an object, and a stack trace as text. */
-  readonly errors: readonly string[];
-  readonly stacks: readonly string[];
-}
-
 const LEVEL_NAMES = ['level', 'severity', 'levelname', 'level_name', 'levelName', 'log.level', 'log_level', 'loglevel'];
 const LEVEL = [...LEVEL_NAMES, 'logLevel', 'lvl', 'Level', 'LogLevel', '@level', 'levelno', 'level_number'];
 const BODY = ['message', 'msg', 'body', 'event', 'text', 'log', 'Message', '@message', 'textPayload'];
@@ -53,20 +32,28 @@ function isRecord(fields: Fields): boolean {
 }
 
 /** winston, and the many loggers that use the usual keys: structlog, zerolog, logback's Logstash encoder. */
-export const WINSTON: JsonFormat = {
+export const WINSTON = {
+  /** Whether an object that no earlier row claims is this logger's record. */
   recognises: isRecord,
-  flatten: undefined,
+  /** Brings nested fields to the top. */
+  flatten: (fields: Fields): Fields => fields,
   time: TIME,
   level: LEVEL,
-  scale: undefined,
+  /** Without one, a level that is only a number is in doubt. */
+  scale: undefined as Scale | undefined,
   body: BODY,
+  /** The logger's name. */
   scope: SCOPE,
   service: ['service.name', 'service'],
   host: ['hostname'],
   pid: ['pid'],
+  /** An error as an object, and a stack trace as text. */
   errors: ['err', 'error', 'exception'],
   stacks: ['stack', 'exc_info', 'exception', 'stack_trace', 'stacktrace'],
 };
+
+/** Where one logger's JSON has the parts of a record. Each list of keys is in order of preference. */
+export type JsonFormat = Readonly<typeof WINSTON>;
 
 /** pino and bunyan. Their `name` is the application's. */
 export const PINO: JsonFormat = {

@@ -1,5 +1,5 @@
 import { isFields } from '../contract/fields.js';
-import { RecordChecker } from '../contract/record-checker.js';
+import { recordChecker } from '../contract/record-checker.js';
 import { Scrubber } from '../contract/scrubber.js';
 
 let scrubber: Scrubber | undefined;
@@ -15,8 +15,7 @@ export function assertCompliant(record: unknown): void {
   }
   scrubber ??= new Scrubber();
   const line = JSON.stringify(record);
-  const read = { fields: JSON.parse(line), bytes: Buffer.byteLength(line), displaced: [] };
-  const findings = new RecordChecker(scrubber, []).check(read);
+  const findings = recordChecker(scrubber, [])(JSON.parse(line), Buffer.byteLength(line));
   if (findings.length === 0) return;
 
   const lines = findings.map(

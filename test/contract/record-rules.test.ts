@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
-import { RecordChecker } from '../../src/contract/record-checker.js';
+import { recordChecker } from '../../src/contract/record-checker.js';
 import { Scrubber } from '../../src/contract/scrubber.js';
 import { example, SECRET, TOKEN } from './example.js';
 
 const scrubber = new Scrubber();
 
 function findings(records, deployments = ['any']) {
-  const checker = new RecordChecker(scrubber, deployments);
+  const check = recordChecker(scrubber, deployments);
   return records.flatMap((record) => {
     const line = JSON.stringify(record);
-    return checker.check({ fields: JSON.parse(line), bytes: Buffer.byteLength(line), displaced: [] });
+    return check(JSON.parse(line), Buffer.byteLength(line));
   });
 }
 const broken = (...records) => findings(records).map(({ rule }) => rule.id);

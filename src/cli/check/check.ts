@@ -1,5 +1,5 @@
 import { HAS_RECORDS } from '../../contract/input-rules.js';
-import { RecordChecker } from '../../contract/record-checker.js';
+import { recordChecker } from '../../contract/record-checker.js';
 import type { Deployment } from '../../contract/record-rules.js';
 import { painter, wantsColor } from '../../formatters/palette.js';
 import type { Command, Values } from '../command.js';
@@ -35,15 +35,15 @@ function deploymentsOf(profile: string | undefined, isMetrics: boolean | undefin
   return ['any', name];
 }
 
-async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<number> {
-  const records = new RecordChecker(scrubber, deploymentsOf(values.profile, values.metrics));
+async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<void> {
+  const checkRecord = recordChecker(scrubber, deploymentsOf(values.profile, values.metrics));
   const report = new Report(values.metrics ? 'sample' : 'record', values.strict === true);
 
   const empty: string[] = [];
   for (const input of findInputs()) {
     report.file = input.name;
     const before = report.checked;
-    const check = values.metrics ? new MetricsCheck(report) : new LogCheck(records, report);
+    const check = values.metrics ? new MetricsCheck(report) : new LogCheck(checkRecord, report);
     for await (const _ of readLines(input, (line) => check.push(line), report.unreadable));
     check.end();
     if (report.checked === before) empty.push(input.name);
@@ -55,8 +55,8 @@ async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Pro
     else report.add(HAS_RECORDS, 'there is nothing to check', 1);
   }
 
-  terminal.write(values.json ? report.toJson() : report.toText(painter(wantsColor(() => process.stdout.isTTY))));
-  return report.passed ? 0 : 1;
+  if (!report.passed) process.exitCode = 1;
+  await terminal.write(values.json ? report.toJson() : report.toText(painter(wantsColor(() => process.stdout.isTTY))));
 }
 
 /** `barograph check`. */

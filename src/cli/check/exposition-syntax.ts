@@ -1,4 +1,4 @@
-import { type ExpositionLine, floatOf, parseExpositionLine, type Sample } from '../input/exposition.js';
+import { type ExpositionLine, floatOf, parseExpositionLine } from '../input/exposition.js';
 import type { Line, Notify } from '../input/line.js';
 
 /** Bounds the memory. */
@@ -9,10 +9,8 @@ const PARTS: Readonly<Record<string, { readonly suffix: RegExp; readonly label: 
   summary: { suffix: /_(?:sum|count)$/, label: 'quantile' },
 };
 
-interface Declared {
-  type?: string;
-  hasHelp?: true;
-}
+/** The text of a metric's `# TYPE` and `# HELP` lines. */
+type Declared = { TYPE?: string; HELP?: string };
 
 /** Reads an exposition's lines, and tells `refuse` of each that Prometheus's parser would stop at. */
 export class ExpositionSyntax {
@@ -47,21 +45,15 @@ export class ExpositionSyntax {
   private declare(line: ExpositionLine): string | undefined {
     if (line.kind === 'comment' || line.kind === 'malformed') return undefined;
     const metric = this.metricOf(line.name);
-    if (line.kind === 'sample') return this.checkBound(line, metric);
-    if (line.kind === 'HELP') {
-      if (metric.hasHelp) return 'the metric has a second HELP line';
-      metric.hasHelp = true;
-    } else {
-      if (metric.type) return 'the metric has a second TYPE line, or one after its samples';
-      metric.type = line.text;
+    if (line.kind !== 'sample') {
+      if (metric[line.kind])
+        return `the metric has a second ${line.kind} line${line.kind === 'TYPE' ? ', or one after its samples' : ''}`;
+      metric[line.kind] = line.text;
+      return undefined;
     }
-    return undefined;
-  }
-
-  private checkBound({ labels }: Sample, metric: Declared): string | undefined {
-    metric.type ??= 'untyped';
-    const label = PARTS[metric.type]?.label ?? '';
-    const bound = labels.get(label);
+    metric.TYPE ??= 'untyped';
+    const label = PARTS[metric.TYPE]?.label ?? '';
+    const bound = line.labels.get(label);
     return bound !== undefined && floatOf(bound) === undefined ? `the label ${label} is not a number` : undefined;
   }
 
@@ -70,7 +62,7 @@ export class ExpositionSyntax {
     const own = metrics.get(name);
     if (own) return own;
     const whole = metrics.get(name.replace(/_[a-z]+$/, ''));
-    if (whole && PARTS[whole.type ?? '']?.suffix.test(name)) return whole;
+    if (whole && PARTS[whole.TYPE ?? '']?.suffix.test(name)) return whole;
     if (metrics.size >= MOST_METRICS) metrics.clear();
     const metric = {};
     metrics.set(name, metric);

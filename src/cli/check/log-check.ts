@@ -29,7 +29,7 @@ export class LogCheck {
   private hasOtherTarget = false;
 
   constructor(
-    private readonly records: RecordChecker,
+    private readonly checkRecord: RecordChecker,
     private readonly report: Report,
   ) {
     this.entries = new EntryReader((entry) => this.check(entry), report.unreadable);
@@ -55,7 +55,7 @@ export class LogCheck {
       this.hasJson = true;
       report.checked++;
       if (entry.object.hasBareNumbers) report.add(STRUCTURED_JSON, 'JSON has no NaN or Infinity', number);
-      report.addAll(this.records.check({ ...entry.object, bytes: Buffer.byteLength(text) }), number);
+      report.addAll(this.checkRecord(entry.object.fields, Buffer.byteLength(text), entry.object.displaced), number);
     } else if (entry.kind === 'bliss') this.checkBliss(entry.log, number);
     else this.checkText(entry);
   }

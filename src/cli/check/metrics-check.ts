@@ -54,11 +54,8 @@ export class MetricsCheck {
     }
     const line = this.isInHeaders ? undefined : this.syntax.read(given);
     if (text === '') this.isInHeaders = false;
-    if (line?.kind === 'sample') {
-      this.addSample(line, number);
-      return;
-    }
-    this.findSecret(withoutColor(text), number);
+    if (line?.kind === 'sample') this.addSample(line, number);
+    else this.findSecret(withoutColor(text), number);
     if (line?.kind === 'HELP') this.open(line.name, number).help = line.text;
     else if (line?.kind === 'TYPE') {
       const family = this.open(line.name, number);
@@ -141,16 +138,10 @@ export class MetricsCheck {
       if (firstBounds.size >= MOST_HISTOGRAMS) firstBounds.clear();
       firstBounds.set(name, bounds.join());
     }
-    const finite = bounds?.filter((bound) => bound !== Infinity);
+    const buckets = bounds?.filter((bound) => bound !== Infinity);
     const justification = /justification:(.*)/i.exec(help)?.[1];
-    const subject = {
-      name,
-      type,
-      labels: [...family.labels],
-      buckets: finite,
-      justification,
-    };
-    this.report.addAll(applyChecks(METRIC_RULES, subject), line);
+    const labels = [...family.labels];
+    this.report.addAll(applyChecks(METRIC_RULES, { name, type, labels, buckets, justification }), line);
     this.report.addAll(applyChecks(FAMILY_RULES, { ...family, firstBounds: firstBounds.get(name) }), line);
     this.missingParts = this.missingParts.filter(([, provides]) => !provides(family));
     this.hasProcessMetrics ||= RUNTIME.test(family.name);

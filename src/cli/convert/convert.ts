@@ -1,10 +1,10 @@
 import { type Fields, isGiven } from '../../contract/fields.js';
-import { isLevelInDoubt, UNRECOGNISED } from '../../contract/marks.js';
+import { UNRECOGNISED } from '../../contract/marks.js';
 import { isPlaceholder } from '../../contract/placeholders.js';
 import { ENVIRONMENT, UNKNOWN_SERVICE } from '../../record/resource.js';
 import type { Command, Values } from '../command.js';
 import type { Input } from '../input/inputs.js';
-import { noteDoubt } from '../records/doubts.js';
+import { countOf, noteDoubt } from '../records/doubts.js';
 import { type Item, lacksMessage, markedParts } from '../records/item.js';
 import { READING_FLAGS, Reading } from '../records/reading.js';
 import { counted, scrubber, terminal } from '../terminal.js';
@@ -32,35 +32,23 @@ const FLAGS = {
 
 const REQUIRED = ['service.name', 'service.version'] as const;
 
-/** The records that were written, and those among them that could not be read in full. */
-const counts = { records: 0, unrecognised: 0, undated: 0, levels: 0, bodies: 0 };
-
 function resourcePair(text: string): [key: string, value: string] {
   const [, key, value] = /^\s*([^\s=]+)\s*=\s*(\S.*)$/s.exec(text) ?? [];
   if (!key || !value) throw new UsageError('--resource needs a key and a value, as in --resource host.name=node-7');
   return [key, value];
 }
 
-function count(item: Item): void {
+function noteDoubts(item: Item): void {
   const { draft, text, dated } = item;
-  counts.records++;
-  if (text !== undefined && draft.attributes[UNRECOGNISED]) {
-    counts.unrecognised++;
-    noteDoubt('unrecognised', item);
-  }
-  if (dated.mark && dated.mark !== 'container') {
-    counts.undated++;
-    noteDoubt(dated.mark, item);
-  }
-  if (isLevelInDoubt(draft.levelDoubt)) counts.levels++;
+  if (text !== undefined && draft.attributes[UNRECOGNISED]) noteDoubt('unrecognised', item);
+  if (dated.mark && dated.mark !== 'container') noteDoubt(`time ${dated.mark}`, item);
   if (draft.levelDoubt) noteDoubt(`level ${draft.levelDoubt}`, item);
-  if (lacksMessage(item)) {
-    counts.bodies++;
-    noteDoubt('body', item);
-  }
+  if (lacksMessage(item)) noteDoubt('body', item);
 }
 
-function noteCounts({ records, unrecognised, undated, levels, bodies }: typeof counts): void {
+function noteCounts(records: number): void {
+  const [unrecognised, undated, bodies] = [countOf('unrecognised'), countOf('time'), countOf('body')];
+  const levels = countOf('level unknown') + countOf('level ambiguous');
   if (unrecognised + undated + levels + bodies === 0) return;
   const inDoubt =
     (levels > 0 ? `, ${levels} with a level in doubt` : '') + (bodies > 0 ? `, ${bodies} with no message` : '');
@@ -82,25 +70,24 @@ function resourceOf(item: Item, supplied: ReadonlyMap<string, string | undefined
   return resource;
 }
 
-async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<number> {
+async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<void> {
   const supplied = new Map([
     ['service.name', values['service-name']],
     ['service.version', values['service-version']],
     [ENVIRONMENT, values.environment],
   ]);
   for (const [key, value] of new Map(values.resource?.map(resourcePair))) supplied.set(key, supplied.get(key) ?? value);
-  const reading = new Reading(values);
 
-  for await (const batch of reading.batches(findInputs(), false)) {
-    for (const item of batch) {
-      count(item);
-      terminal.write(`${scrubber.line({ ...markedParts(item), resource: resourceOf(item, supplied) })}\n`);
-    }
-    await terminal.flush();
-    if (terminal.isClosed) return reading.exitCode;
+  let records = 0;
+  for await (const batch of new Reading(values).batches(findInputs(), false)) {
+    records += batch.length;
+    const lines = batch.map((item) => {
+      noteDoubts(item);
+      return `${scrubber.line({ ...markedParts(item), resource: resourceOf(item, supplied) })}\n`;
+    });
+    if (!(await terminal.write(lines.join('')))) return;
   }
-  noteCounts(counts);
-  return reading.exitCode;
+  noteCounts(records);
 }
 
 /** `barograph convert`. */

@@ -4,12 +4,13 @@ import type { Item } from './item.js';
 /** The note for each thing that a record needs and its source lacks. */
 const NOTES = {
   unrecognised: 'the line is in no known format, and is marked convert.unrecognised; describe it with --pattern',
-  missing: 'the record has no time that can be read, and is marked convert.time; set --time',
-  no_zone: 'the time has no zone, so it is read as UTC and marked convert.time; set --timezone',
-  ambiguous: 'the clocks changed at this time, so it is marked convert.time; an offset as --timezone settles it',
-  no_year: 'the time has no year, so it gets the latest and is marked convert.time; give the first day as --time',
-  no_date: 'the time has no date, and is marked convert.time; give the first day as --time',
-  date_order: 'the order of day and month is ambiguous, so the record is marked convert.time; set --date-order',
+  'time missing': 'the record has no time that can be read, and is marked convert.time; set --time',
+  'time no_zone': 'the time has no zone, so it is read as UTC and marked convert.time; set --timezone',
+  'time ambiguous': 'the clocks changed at this time, so it is marked convert.time; an offset as --timezone settles it',
+  'time no_year':
+    'the time has no year, so it gets the latest and is marked convert.time; give the first day as --time',
+  'time no_date': 'the time has no date, and is marked convert.time; give the first day as --time',
+  'time date_order': 'the order of day and month is ambiguous, so the record is marked convert.time; set --date-order',
   'level unknown': 'the level is not known, so the record is INFO and marked convert.level',
   'level ambiguous': 'the level is a number on a scale that is not known, so it is marked convert.level',
   'level missing': 'the record has no level, so it is INFO and marked convert.level',
@@ -25,11 +26,14 @@ const NOTES = {
   'view text': 'the line is in no known format, so --json leaves it out; describe it with --pattern',
 };
 
-const told = new Set<string>();
+const counts = new Map<string, number>();
 
-/** Notes a kind of doubt once, where it first occurs. */
+/** Counts a doubt, and notes it where its kind first occurs. */
 export function noteDoubt(doubt: keyof typeof NOTES, { input, entry }: Item): void {
-  if (told.has(doubt)) return;
-  told.add(doubt);
-  terminal.note(`${input.name}:${entry.line.number}: ${NOTES[doubt]}`);
+  if (!counts.has(doubt)) terminal.note(`${input.name}:${entry.line.number}: ${NOTES[doubt]}`);
+  counts.set(doubt, (counts.get(doubt) ?? 0) + 1);
 }
+
+/** How many doubts there have been whose names start so. */
+export const countOf = (start: string): number =>
+  [...counts].reduce((sum, [doubt, count]) => (doubt.startsWith(start) ? sum + count : sum), 0);

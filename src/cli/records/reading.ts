@@ -18,10 +18,8 @@ export const READING_FLAGS = {
   'date-order': { value: 'ORDER', help: 'of dates such as 11/02/2026: dmy, mdy or ymd' },
 } as const;
 
-/** Reads inputs as the flags say, and remembers whether all of them could be read. */
+/** Reads inputs as the flags say. A part that cannot be read is noted, and makes the exit code 1. */
 export class Reading {
-  /** 1 once a part of an input could not be read. */
-  exitCode = 0;
   readonly times: TimeOptions;
   private readonly pattern: TextFormat | undefined;
   /** One for each input that is being read. */
@@ -44,7 +42,7 @@ export class Reading {
   async *batches(inputs: readonly Input[], isLive: boolean): AsyncGenerator<Item[]> {
     for (const input of inputs) {
       const notify: Notify = (line, message) => {
-        this.exitCode = 1;
+        process.exitCode = 1;
         terminal.note(`${input.name}:${line}: ${message}`);
       };
       const batch: Item[] = [];

@@ -8,12 +8,11 @@ type Origin = string | undefined;
 /** A record and the lines after it that may be its stack trace, or such lines alone. */
 interface Block {
   readonly origin: Origin;
-  record: Item | undefined;
-  trace: StackTrace | undefined;
+  record?: Item | undefined;
+  trace?: StackTrace;
   readonly lines: Item[];
-  isOpen: boolean;
   /** When other blocks began to wait behind it. */
-  blocksSince: number | undefined;
+  blocksSince?: number;
 }
 
 /** How many blocks of other containers may wait behind an open one, so that all stay in order. */
@@ -62,8 +61,8 @@ function withStackTrace(record: Item | undefined, first: Item, trace: StackTrace
 /** Joins each stack trace to the record above it from the same origin, and passes all items on in their order. */
 export class TraceJoiner {
   private readonly waiting: Block[] = [];
-  /** Each origin's last block, until that is passed on. */
-  private readonly last = new Map<Origin, Block>();
+  /** Each origin's block that can still grow. */
+  private readonly open = new Map<Origin, Block>();
 
   /** The items go to `output`. A quiet origin holds up the others for at most `longestWaitMs`. */
   constructor(
@@ -79,7 +78,7 @@ export class TraceJoiner {
   /** Takes a record, or its first line. A line of output that syslog or the journal took may be part of a trace. */
   addRecord(item: Item): void {
     const { origin } = item.entry.line;
-    const block = item.draft.isOutputLine ? this.openBlock(origin) : undefined;
+    const block = item.draft.isOutputLine ? this.open.get(origin) : undefined;
     if (block && belongsTo(block, item)) {
       if (extend(block, item)) return;
       const retry = this.restartAtLastLine(block);
@@ -88,34 +87,35 @@ export class TraceJoiner {
     const next = this.begin(origin);
     if (item.draft.isOutputLine && extend(next, item)) return;
     next.record = item;
-    next.isOpen = canTakeTrace(item);
+    if (!canTakeTrace(item)) this.open.delete(origin);
   }
 
   /** Takes a line that is no log. */
   addText(item: Item): void {
-    const block = this.openBlock(item.entry.line.origin);
+    const { origin } = item.entry.line;
+    const block = this.open.get(origin);
     if (block && extend(block, item)) return;
-    const next = this.begin(item.entry.line.origin);
-    next.isOpen = extend(next, item);
-    if (!next.isOpen) next.lines.push(item);
+    const next = this.begin(origin);
+    if (extend(next, item)) return;
+    next.lines.push(item);
+    this.open.delete(origin);
   }
 
   /** If the origin's last item is only the first line of a record, puts what `complete` makes of it in its place. */
   completeRecord(origin: Origin, complete: (first: Item) => Item | undefined): boolean {
-    const block = this.openBlock(origin);
+    const block = this.open.get(origin);
     if (block?.record?.text === undefined) return false;
     const whole = complete(block.record);
     if (whole) block.record = whole;
-    else block.isOpen = false;
-    return block.isOpen;
+    else this.open.delete(origin);
+    return whole !== undefined;
   }
 
   /** Passes on the blocks that can grow no more. */
   release(): void {
-    const { waiting, last } = this;
-    for (let block = waiting[0]; block && (!block.isOpen || this.isOverdue(block)); block = waiting[0]) {
+    const { waiting } = this;
+    for (let block = waiting[0]; block && this.isFinished(block); block = waiting[0]) {
       waiting.shift();
-      if (last.get(block.origin) === block) last.delete(block.origin);
       const { record, trace, lines } = block;
       const first = trace?.size ? withStackTrace(record, lines[0] as Item, trace) : record;
       if (first) this.output.push(first);
@@ -125,7 +125,7 @@ export class TraceJoiner {
 
   /** Passes on all that is held. */
   flush(): void {
-    for (const block of this.waiting) block.isOpen = false;
+    this.open.clear();
     this.release();
   }
 
@@ -137,22 +137,18 @@ export class TraceJoiner {
     return next;
   }
 
-  private isOverdue(block: Block): boolean {
+  /** An open block is closed once it has held up too many others, or for too long. */
+  private isFinished(block: Block): boolean {
+    if (this.open.get(block.origin) !== block) return true;
     if (this.waiting.length === 1) return false;
     block.blocksSince ??= performance.now();
-    return this.waiting.length > MOST_WAITING || performance.now() - block.blocksSince > this.longestWaitMs;
-  }
-
-  private openBlock(origin: Origin): Block | undefined {
-    const block = this.last.get(origin);
-    return block?.isOpen ? block : undefined;
+    const isOverdue = this.waiting.length > MOST_WAITING || performance.now() - block.blocksSince > this.longestWaitMs;
+    return isOverdue && this.open.delete(block.origin);
   }
 
   private begin(origin: Origin): Block {
-    const previous = this.last.get(origin);
-    if (previous) previous.isOpen = false;
-    const block = { origin, record: undefined, trace: undefined, lines: [], isOpen: true, blocksSince: undefined };
-    this.last.set(origin, block);
+    const block = { origin, record: undefined, lines: [] };
+    this.open.set(origin, block);
     this.waiting.push(block);
     return block;
   }

@@ -5,7 +5,7 @@ import { ANY_TIME } from '../../mapping/time-spellings.js';
 
 const TIME = String.raw`[[(<]?(${ANY_TIME}|1\d{9}(?:\d{3}|\.\d+)?)(?:[\])>]|(?=[\s|:,;[-]|$))`;
 const TIME_FIRST = new RegExp(String.raw`^\s*${TIME}`);
-const LEVEL_FIRST = new RegExp(String.raw`^\s*([[(<]? ?[A-Za-z]{3,13} *[\])>]?)[\s|:,;-]*${TIME}`);
+const LEVEL_FIRST = new RegExp(String.raw`^\s*[[(<]? ?([A-Za-z]{3,13}) *[\])>]?[\s|:,;-]*${TIME}`);
 const LONGEST_HEADER = 200;
 const MOST_TOKENS = 6;
 
@@ -46,11 +46,7 @@ function isHeader(before: string, isSetOff: boolean): boolean {
   });
 }
 
-interface Split {
-  readonly before: string;
-  readonly level: string;
-  readonly after: string;
-}
+type Split = Readonly<Record<'before' | 'level' | 'after', string>>;
 
 /** The text on each side of a level's name, if it stands there as a level and not as a word of the message. */
 function splitAt(text: string, level: string, start: number): Split | undefined {
@@ -125,10 +121,9 @@ export function afterTime(time: string, text: string): Fields | undefined {
 export function readHeader(line: string): Fields | undefined {
   const [start, time] = TIME_FIRST.exec(line) ?? [];
   if (start && time) return afterTime(time, line.slice(start.length));
-  const [both, level = '', later] = LEVEL_FIRST.exec(line) ?? [];
-  const isLevel = namedSeverityOf(level.replace(/\W/g, ''));
-  return both && later && isLevel
-    ? afterTime(later, ` [${level.replace(/\W/g, '')}]${line.slice(both.length)}`)
+  const [both, level, later] = LEVEL_FIRST.exec(line) ?? [];
+  return both && later && namedSeverityOf(level)
+    ? afterTime(later, ` [${level}]${line.slice(both.length)}`)
     : undefined;
 }
 

@@ -15,9 +15,9 @@ class Cursor {
   isDone = false;
   /** Whether the others must wait, as its next item is on its way and may be the earliest. */
   isAwaited = false;
-  failure: { readonly error: unknown } | undefined;
-  private batch: Item[] = [];
-  private index = 0;
+  failure: Error | undefined;
+  /** What is left of the batch, last item first. */
+  private items: Item[] = [];
   private lastRead = performance.now();
 
   /** `changed` is called when a read ends, or the wait for it does. */
@@ -30,14 +30,14 @@ class Cursor {
   }
 
   take(): Item {
-    const item = this.batch[this.index++] as Item;
+    const item = this.items.pop() as Item;
     this.look();
     if (this.key === undefined) void this.read();
     return item;
   }
 
   private look(): void {
-    const next = this.batch[this.index];
+    const next = this.items.at(-1);
     this.key = next && sortable(next.position);
   }
 
@@ -51,11 +51,11 @@ class Cursor {
     const timer = this.isPipe ? setTimeout(stopWaiting, wait) : undefined;
     try {
       const { done = false, value = [] } = await this.batches.next();
-      [this.isDone, this.batch, this.index] = [done, value, 0];
+      [this.isDone, this.items] = [done, value.reverse()];
       this.lastRead = performance.now();
       this.look();
     } catch (error) {
-      this.failure = { error };
+      this.failure = error as Error;
     }
     clearTimeout(timer);
     stopWaiting();
@@ -65,7 +65,7 @@ class Cursor {
 function earliest(cursors: readonly Cursor[]): Cursor | undefined {
   let first: Cursor | undefined;
   for (const cursor of cursors) {
-    if (cursor.failure) throw cursor.failure.error;
+    if (cursor.failure) throw cursor.failure;
     if (cursor.isAwaited) return undefined;
     if (cursor.key !== undefined && (first?.key === undefined || cursor.key < first.key)) first = cursor;
   }

@@ -50,9 +50,10 @@ export class Sources {
     if (this.areSeveral) for (const item of batch) this.width = Math.max(this.width, this.labelOf(item).length);
   }
 
-  /** What each of an item's lines starts with: nothing while there is one source. */
-  prefixOf(item: Item): string {
-    return this.areSeveral ? `${this.labelOf(item).padEnd(this.width)} | ` : '';
+  /** An item's text as it is written. With several sources, each line starts with the label. */
+  labelled(text: string, item: Item): string {
+    const prefix = this.areSeveral && `${this.labelOf(item).padEnd(this.width)} | `;
+    return `${prefix ? text.replace(/^(?=.)/gm, () => prefix) : text}\n`;
   }
 
   private labelOf(item: Item): string {

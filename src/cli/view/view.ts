@@ -64,14 +64,11 @@ function attributesToShow(item: Item): Fields {
   const { attributes } = item.draft;
   const name = doubtfulName(item);
   if (name === undefined) return attributes;
-  if (Object.hasOwn(attributes, '__proto__')) return { name, ...attributes };
-  // A spread after a first key is several times as slow.
-  const shown: Record<string, unknown> = { name };
-  for (const key in attributes) shown[key] = attributes[key];
-  return shown;
+  // A spread after a first key is several times as slow, but only that keeps a `__proto__`.
+  return Object.hasOwn(attributes, '__proto__') ? { name, ...attributes } : Object.assign({ name }, attributes);
 }
 
-/** Writes the items that pass the filters. */
+/** Makes the text for the items that pass the filters. */
 class Viewer {
   private readonly format: Formatter;
   private readonly sources: Sources;
@@ -90,23 +87,24 @@ class Viewer {
   }
 
   /** `held` are the records that come next. */
-  show(batch: readonly Item[], held: readonly Item[]): void {
-    const { values, sources } = this;
-    if (!values.json) sources.survey([...batch, ...held]);
-    for (const item of batch) {
-      const { text, draft } = item;
-      if (text === undefined || (values.json && !draft.attributes[UNRECOGNISED])) this.showRecord(item);
-      else this.showText(text, item);
-    }
+  show(batch: readonly Item[], held: readonly Item[]): string {
+    const { json } = this.values;
+    if (!json) this.sources.survey([...batch, ...held]);
+    const texts = batch.map((item) => {
+      const isRecord = item.text === undefined || (json && !item.draft.attributes[UNRECOGNISED]);
+      return isRecord ? this.showRecord(item) : this.showText(item.text, item);
+    });
+    return texts.join('');
   }
 
-  private showText(text: string, item: Item): void {
-    if (this.values['records-only']) return;
-    if (this.values.json) noteDoubt('view text', item);
-    else this.write(text.split('\n').map(terminalSafe).join('\n'), item);
+  private showText(text: string | undefined, item: Item): string {
+    if (text === undefined || this.values['records-only']) return '';
+    if (!this.values.json) return this.sources.labelled(text.split('\n').map(terminalSafe).join('\n'), item);
+    noteDoubt('view text', item);
+    return '';
   }
 
-  private showRecord(item: Item): void {
+  private showRecord(item: Item): string {
     const { draft, strayTrace } = item;
     const { traceId, spanId, severityNumber } = draft;
     const record: LogRecord = {
@@ -121,15 +119,15 @@ class Viewer {
       attributes: scrubber.fields(attributesToShow(item)) as LogValues,
     };
     this.noteDoubts(item);
-    if (!this.filters.every((passes) => passes(record, item.dated.timestamp))) {
-      // It may be the program's crash, which a filter for the record above must not hide.
-      if (strayTrace && !this.values.json) this.showText(strayTrace, item);
-      return;
-    }
-    if (!this.values.json) {
-      this.write(this.format({ ...record, attributes: withoutPaths(record.attributes, this.hidden) }), item);
-      return;
-    }
+    const isShown = this.filters.every((passes) => passes(record, item.dated.timestamp));
+    if (this.values.json) return isShown ? this.jsonLine(item) : '';
+    // A stray trace may be the program's crash, which a filter for the record above must not hide.
+    if (!isShown) return this.showText(strayTrace, item);
+    const text = this.format({ ...record, attributes: withoutPaths(record.attributes, this.hidden) });
+    return this.sources.labelled(text, item);
+  }
+
+  private jsonLine(item: Item): string {
     const parts = markedParts(item);
     const source = {
       'log.file.path': this.inputs.length > 1 ? item.input.name : undefined,
@@ -138,7 +136,7 @@ class Viewer {
     const all = withAttributes(parts.attributes as Fields, source);
     // Redacted first, since a hidden attribute may be what shows another to be secret.
     const attributes = this.hidden.length > 0 ? withoutPaths(scrubber.fields(all) as LogValues, this.hidden) : all;
-    terminal.write(`${scrubber.line({ ...parts, attributes })}\n`);
+    return `${scrubber.line({ ...parts, attributes })}\n`;
   }
 
   /** A doubt is worth a note only where a flag acts on what is in doubt. */
@@ -153,25 +151,16 @@ class Viewer {
     if (key < this.latest) noteDoubt('view order', item);
     this.latest = key;
   }
-
-  private write(text: string, item: Item): void {
-    const prefix = this.sources.prefixOf(item);
-    terminal.write(`${prefix ? text.replace(/^(?=.)/gm, () => prefix) : text}\n`);
-  }
 }
 
-async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<number> {
+async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Promise<void> {
   const reading = new Reading(values);
   const filters = filtersOf(values, reading.times.zone);
   const inputs = findInputs();
   const viewer = new Viewer(values, filters, inputs);
 
-  for await (const batch of values.merge ? merged(inputs, reading) : reading.batches(inputs, true)) {
-    viewer.show(batch, reading.held);
-    await terminal.flush();
-    if (terminal.isClosed) break;
-  }
-  return reading.exitCode;
+  for await (const batch of values.merge ? merged(inputs, reading) : reading.batches(inputs, true))
+    if (!(await terminal.write(viewer.show(batch, reading.held)))) return;
 }
 
 /** `barograph view`. */
