@@ -3,7 +3,7 @@ import { version } from '../../package.json';
 import { check } from './check/check.js';
 import { type Command, helpOf, runCommand } from './command.js';
 import { convert } from './convert/convert.js';
-import { scrubber, terminal } from './terminal.js';
+import { note, scrubber, writeOutput } from './terminal.js';
 import { UsageError } from './usage-error.js';
 import { view } from './view/view.js';
 
@@ -32,8 +32,8 @@ function dispatch([first = '', ...args]: string[]): Promise<unknown> {
   const name = isHelp ? (args[0] ?? '') : first;
   const command = COMMANDS.get(name);
   if (command && !isHelp && !args.some(asksForHelp)) return runCommand(command, args);
-  if (command || isHelp) return terminal.write(command ? helpOf(name, command) : HELP);
-  if (name === '--version') return terminal.write(`${version}\n`);
+  if (command || isHelp) return writeOutput(command ? helpOf(name, command) : HELP);
+  if (name === '--version') return writeOutput(`${version}\n`);
   const cause = name ? `the command "${name}" is unknown` : 'there is no command';
   throw new UsageError(`${cause}; use view, check or convert, or --help`);
 }
@@ -41,7 +41,7 @@ function dispatch([first = '', ...args]: string[]): Promise<unknown> {
 try {
   await dispatch(process.argv.slice(2));
 } catch (error) {
-  terminal.note(scrubber.text((error as Error).message));
+  note(scrubber.text((error as Error).message));
   process.exitCode = error instanceof UsageError ? 2 : 1;
 }
 // A pipe that is still open, but no longer read, would keep the process alive.

@@ -2,12 +2,11 @@ import type { BlissDiagnostic, BlissDone } from '../formatters/bliss/parser.js';
 import { PREFIXES } from '../library/diagnostics.js';
 import type { Check, Rule } from './rule.js';
 
-const TARGETS = new Map<string, string>(Object.entries(PREFIXES).map(([target, prefix]) => [target, prefix.slice(1)]));
-const SUBSYSTEMS = new Map([...TARGETS].map(([target, letters]) => [letters, target]));
+const SUBSYSTEMS = new Map(Object.entries(PREFIXES).map(([target, prefix]) => [prefix.slice(1), target]));
 
 /** Whether the convention lists a target. Tools have others too, with letters of their own. */
 export function isConventionTarget(target: string): boolean {
-  return TARGETS.has(target);
+  return Object.hasOwn(PREFIXES, target);
 }
 
 /** Broken by a line that is meant as a header or a success line, and cannot be read as one. */

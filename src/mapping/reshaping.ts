@@ -97,12 +97,10 @@ export function fromLog4js({ level, data, ...outer }: Fields): Fields {
 function javaStack(thrown: Fields): string {
   const { name, className = name, message, extendedStackTrace, stepArray = extendedStackTrace, cause } = thrown;
   const frames = (Array.isArray(stepArray) ? stepArray : []).map(fieldsIn).map((frame) => {
-    const [type, method, file, line] = [
-      frame.className ?? frame.class,
-      frame.methodName ?? frame.method,
-      frame.fileName ?? frame.file,
-      frame.lineNumber ?? frame.line,
-    ].map(valueText);
+    const type = valueText(frame.className ?? frame.class);
+    const method = valueText(frame.methodName ?? frame.method);
+    const file = valueText(frame.fileName ?? frame.file);
+    const line = valueText(frame.lineNumber ?? frame.line);
     return `\n\tat ${type}.${method}(${file}:${line})`;
   });
   const heading = valueText(className) + (message ? `: ${valueText(message)}` : '');

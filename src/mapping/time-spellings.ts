@@ -5,14 +5,14 @@ export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 /** One of those. */
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
-/** The parts of a time, as they were written. */
-export type TimeParts = Readonly<Record<string, string | undefined>>;
+/** The named groups of a match, such as the parts of a time. */
+export type Groups = Readonly<Record<string, string | undefined>>;
 
 /** A time that names no single date. */
 export interface PartialTime {
   readonly lacks: 'no_year' | 'no_date' | 'date_order';
   readonly text: string;
-  readonly parts: TimeParts;
+  readonly parts: Groups;
 }
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
@@ -76,7 +76,7 @@ let patterns: RegExp[] | undefined;
 const twoDigits = (value: string | number | undefined): string => String(value).padStart(2, '0');
 
 /** The time that these parts make, if they make a real one. */
-export function timeFromParts(parts: TimeParts): WrittenTime | undefined {
+export function timeFromParts(parts: Groups): WrittenTime | undefined {
   const { year, month = '', day, hour, minute, second = '00', decimals, half, offset, zone } = parts;
   const monthNumber = MONTHS.indexOf(month.slice(0, 3).toLowerCase()) + 1 || month;
   const hours = half && Number(hour) <= 12 ? (Number(hour) % 12) + (half.toUpperCase() === 'PM' ? 12 : 0) : hour;
@@ -86,14 +86,14 @@ export function timeFromParts(parts: TimeParts): WrittenTime | undefined {
 }
 
 /** The time that a date of three numbers gives in one order. A year of two digits is from 1969 to 2068, as in POSIX. */
-export function timeInOrder(parts: TimeParts, order: DateOrder): WrittenTime | undefined {
+export function timeInOrder(parts: Groups, order: DateOrder): WrittenTime | undefined {
   const numbers = [parts.first, parts.middle, parts.last];
   const [day, month, year = ''] = [...'dmy'].map((letter) => numbers[order.indexOf(letter)]);
   const century = year.length === 2 ? (Number(year) < 69 ? '20' : '19') : '';
   return timeFromParts({ ...parts, day, month, year: century + year });
 }
 
-function fromNumbers(text: string, parts: TimeParts): WrittenTime | PartialTime | undefined {
+function fromNumbers(text: string, parts: Groups): WrittenTime | PartialTime | undefined {
   const [time, ...others] = DATE_ORDERS.flatMap((order) => timeInOrder(parts, order) ?? []);
   return others.every(({ minute }) => minute === time?.minute) ? time : { lacks: 'date_order', text, parts };
 }

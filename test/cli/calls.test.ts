@@ -4,7 +4,6 @@ import { existsSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Terminal } from '../../src/cli/terminal.js';
 import { RECORD_RULES } from '../../src/contract/record-rules.js';
 import { root } from '../support/programs.js';
 import { BIN, barograph, SAMPLES, sample } from './run.js';
@@ -81,15 +80,16 @@ test.runIf(existsSync('/dev/full'))('a full disk is an error', () => {
 test.each([
   [true, '\r\x1b[KReading big.log 50%\r\x1b[K'],
   [false, ''],
-])('with stderr a terminal: %s, long work shows progress and erases it', (isTTY, expected) => {
+])('with stderr a terminal: %s, long work shows progress and erases it', async (isTTY, expected) => {
   const write = vi.fn();
   const now = vi.spyOn(performance, 'now').mockReturnValue(0);
   vi.spyOn(process, 'stderr', 'get').mockReturnValue({ isTTY, write, on() {} });
   onTestFinished(() => vi.restoreAllMocks());
-  const terminal = new Terminal();
-  terminal.progress('big.log', 0.1);
+  vi.resetModules();
+  const terminal = await import('../../src/cli/terminal.js');
+  terminal.showProgress('big.log', 0.1);
   now.mockReturnValue(600);
-  terminal.progress('big.log', 0.5);
+  terminal.showProgress('big.log', 0.5);
   terminal.endProgress();
   expect(write.mock.calls.join('')).toBe(expected);
 });

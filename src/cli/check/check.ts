@@ -1,10 +1,10 @@
-import { HAS_RECORDS } from '../../contract/input-rules.js';
 import { recordChecker } from '../../contract/record-checker.js';
 import type { Deployment } from '../../contract/record-rules.js';
+import type { Rule } from '../../contract/rule.js';
 import { painter, wantsColor } from '../../formatters/palette.js';
 import type { Command, Values } from '../command.js';
 import { type Input, readLines } from '../input/inputs.js';
-import { scrubber, terminal } from '../terminal.js';
+import { note, scrubber, writeOutput } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { LogCheck } from './log-check.js';
 import { MetricsCheck } from './metrics-check.js';
@@ -26,6 +26,15 @@ const FLAGS = {
   strict: { help: 'fail on a broken SHOULD too' },
   json: { help: 'write the report as JSON' },
 } as const;
+
+/** Broken by input with nothing in it to check. */
+const HAS_RECORDS: Rule = {
+  id: 'no-records',
+  level: 'MUST',
+  section: '§4.10',
+  problem: 'The input has no records',
+  mend: 'Check the path, the level, and whether the logs go to stderr (2>&1); for Prometheus text, add --metrics',
+};
 
 function deploymentsOf(profile: string | undefined, isMetrics: boolean | undefined): Deployment[] {
   if (profile === undefined) return ['any'];
@@ -51,12 +60,12 @@ async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Pro
   // One empty file among others is usual just after a rotation.
   for (const file of empty) {
     report.file = file;
-    if (report.checked > 0) terminal.note(`${file}: there is nothing to check in it`);
+    if (report.checked > 0) note(`${file}: there is nothing to check in it`);
     else report.add(HAS_RECORDS, 'there is nothing to check', 1);
   }
 
   if (!report.passed) process.exitCode = 1;
-  await terminal.write(values.json ? report.toJson() : report.toText(painter(wantsColor(() => process.stdout.isTTY))));
+  await writeOutput(values.json ? report.toJson() : report.toText(painter(wantsColor(() => process.stdout.isTTY))));
 }
 
 /** `barograph check`. */

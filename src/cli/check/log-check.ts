@@ -1,9 +1,8 @@
 import { BLISS_HEADER, BLISS_RULES, isConventionTarget } from '../../contract/bliss-rules.js';
 import { excerpt } from '../../contract/fields.js';
-import { STRUCTURED_JSON } from '../../contract/input-rules.js';
 import type { RecordChecker } from '../../contract/record-checker.js';
 import { SECRETS } from '../../contract/record-rules.js';
-import { applyChecks } from '../../contract/rule.js';
+import { applyChecks, type Rule } from '../../contract/rule.js';
 import type { BlissDiagnostic, BlissDone } from '../../formatters/bliss/parser.js';
 import { isHeaderLike } from '../../formatters/bliss/syntax.js';
 import { isLogRecord } from '../../mapping/from-json.js';
@@ -18,9 +17,18 @@ import type { Report } from './report.js';
 const LONGEST_BANNER = 40;
 const BROKEN_JSON = /^\s*(?:\[\s*)?\{\s*["']/;
 
+/** Broken by a line that is no record, in logs that are not Bliss text. */
+const STRUCTURED_JSON: Rule = {
+  id: 'structured-json',
+  level: 'MUST',
+  section: '§4.10',
+  problem: 'A line is not a JSON record',
+  mend: 'Write all output through the logger, or map older formats with barograph convert',
+};
+
 /** Checks the logs of one input. */
 export class LogCheck {
-  private readonly entries: EntryReader;
+  private readonly entries = new EntryReader((entry) => this.check(entry), this.report.unreadable);
   private readonly loose = new LooseText();
   /** Lines of free text, which are judged when it is known what kind of input they are in. */
   private freeText: { readonly first: number; count: number } | undefined;
@@ -31,9 +39,7 @@ export class LogCheck {
   constructor(
     private readonly checkRecord: RecordChecker,
     private readonly report: Report,
-  ) {
-    this.entries = new EntryReader((entry) => this.check(entry), report.unreadable);
-  }
+  ) {}
 
   push(line: Line): void {
     this.entries.push(line);

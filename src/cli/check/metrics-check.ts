@@ -90,15 +90,13 @@ export class MetricsCheck {
     }
     if (suffix === '_total') family.name = scrubber.text(name);
     if (value < 0) family.isNegative = true;
-    if (isBucket) this.addBound(family, others.sort().join(), floatOf(labels.get('le') ?? ''), line);
+    const bound = isBucket ? floatOf(labels.get('le') ?? '') : undefined;
+    if (bound !== undefined) this.addBound(family, others.sort().join(), bound);
+    else if (isBucket) this.report.add(BUCKETS_STABLE, 'a bucket has no number as its le', line);
     else if (/^(?:_total|_count)?$/.test(suffix) && !(own && labels.has(own))) family.series++;
   }
 
-  private addBound({ bounds }: Family, series: string, bound: number | undefined, line: number): void {
-    if (bound === undefined) {
-      this.report.add(BUCKETS_STABLE, 'a bucket has no number as its le', line);
-      return;
-    }
+  private addBound({ bounds }: Family, series: string, bound: number): void {
     const list = bounds.get(series) ?? [];
     if (list.length < MOST_KEPT && !list.includes(bound)) list.push(bound);
     if (bounds.size < DEFAULT_MAX_SERIES) bounds.set(series, list);

@@ -1,10 +1,18 @@
-import { READABLE } from '../../contract/input-rules.js';
 import type { Finding, Rule } from '../../contract/rule.js';
 import { jsonText } from '../../encoding/json-text.js';
 import type { Paint } from '../../formatters/palette.js';
 import { terminalSafe } from '../../formatters/terminal-text.js';
 import type { Notify } from '../input/line.js';
-import { counted, terminal } from '../terminal.js';
+import { counted, note } from '../terminal.js';
+
+/** Broken by input that was refused, since that is not known to comply. */
+const READABLE: Rule = {
+  id: 'readable-input',
+  level: 'MUST',
+  section: '§4.10',
+  problem: 'Part of the input could not be read, and so was not checked',
+  mend: 'Fix the input as the detail says, and check it again',
+};
 
 /** The first finding for a rule, where it was made, and how many there were. */
 interface Group extends Finding {
@@ -40,11 +48,11 @@ export class Report {
 
   /** Says something that breaks no rule. */
   note(line: number, message: string): void {
-    terminal.note(`${this.file}:${line}: ${message}`);
+    note(`${this.file}:${line}: ${message}`);
   }
 
   get passed(): boolean {
-    return this.broken('MUST').length === 0 && (!this.isStrict || this.broken('SHOULD').length === 0);
+    return this.isStrict ? this.groups.size === 0 : this.broken('MUST').length === 0;
   }
 
   toJson(): string {

@@ -7,7 +7,7 @@ import type { Input } from '../input/inputs.js';
 import { countOf, noteDoubt } from '../records/doubts.js';
 import { type Item, lacksMessage, markedParts } from '../records/item.js';
 import { READING_FLAGS, Reading } from '../records/reading.js';
-import { counted, scrubber, terminal } from '../terminal.js';
+import { counted, note, scrubber, writeOutput } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 
 const ABOUT = `Writes logs as compliant, redacted JSON records. Reads standard input if no file is named.
@@ -52,7 +52,7 @@ function noteCounts(records: number): void {
   if (unrecognised + undated + levels + bodies === 0) return;
   const inDoubt =
     (levels > 0 ? `, ${levels} with a level in doubt` : '') + (bodies > 0 ? `, ${bodies} with no message` : '');
-  terminal.note(
+  note(
     `${counted(unrecognised, 'line')} not recognised, ${undated} not dated${inDoubt}, of ${counted(records, 'record')} written`,
   );
 }
@@ -85,7 +85,7 @@ async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Pro
       noteDoubts(item);
       return `${scrubber.line({ ...markedParts(item), resource: resourceOf(item, supplied) })}\n`;
     });
-    if (!(await terminal.write(lines.join('')))) return;
+    if (!(await writeOutput(lines.join('')))) return;
   }
   noteCounts(records);
 }

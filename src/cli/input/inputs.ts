@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { terminalSafe } from '../../formatters/terminal-text.js';
 import { attempt } from '../../library/call.js';
-import { scrubber, terminal } from '../terminal.js';
+import { endProgress, scrubber, showProgress } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { utf8Chunks } from './bytes.js';
 import type { Line, Notify } from './line.js';
@@ -59,7 +59,7 @@ function inputOf(path: string, encoding: string | undefined): Input {
     let read = 0;
     for await (const chunk of await streamOf(path, stats)) {
       read += chunk.length;
-      if (size) terminal.progress(name, read / size);
+      if (size) showProgress(name, read / size);
       yield chunk;
     }
   }
@@ -100,5 +100,5 @@ export async function* readLines(
     }
   }
   splitter.end();
-  terminal.endProgress();
+  endProgress();
 }

@@ -1,4 +1,4 @@
-import { terminal } from '../terminal.js';
+import { note } from '../terminal.js';
 import type { Item } from './item.js';
 
 /** The note for each thing that a record needs and its source lacks. */
@@ -30,7 +30,7 @@ const counts = new Map<string, number>();
 
 /** Counts a doubt, and notes it where its kind first occurs. */
 export function noteDoubt(doubt: keyof typeof NOTES, { input, entry }: Item): void {
-  if (!counts.has(doubt)) terminal.note(`${input.name}:${entry.line.number}: ${NOTES[doubt]}`);
+  if (!counts.has(doubt)) note(`${input.name}:${entry.line.number}: ${NOTES[doubt]}`);
   counts.set(doubt, (counts.get(doubt) ?? 0) + 1);
 }
 

@@ -2,7 +2,7 @@ import type { Values } from '../command.js';
 import { EntryReader } from '../input/entry-reader.js';
 import { type Input, QUIET_MS, readLines } from '../input/inputs.js';
 import type { Notify } from '../input/line.js';
-import { terminal } from '../terminal.js';
+import { note } from '../terminal.js';
 import { patternFormat, type TextFormat } from '../text/patterns.js';
 import { type TimeOptions, timeOptionsOf } from '../time-flags.js';
 import { Dater } from './dater.js';
@@ -43,7 +43,7 @@ export class Reading {
     for (const input of inputs) {
       const notify: Notify = (line, message) => {
         process.exitCode = 1;
-        terminal.note(`${input.name}:${line}: ${message}`);
+        note(`${input.name}:${line}: ${message}`);
       };
       const batch: Item[] = [];
       const joiner = new TraceJoiner(batch, isLive && input.size === undefined ? QUIET_MS : Number.POSITIVE_INFINITY);

@@ -3,13 +3,11 @@ import type { Fields } from '../../contract/fields.js';
 import { type Draft, withAttributes } from '../../mapping/draft.js';
 import { fromFormat } from '../../mapping/from-json.js';
 import { parseObject } from '../../mapping/json-value.js';
+import type { Groups } from '../../mapping/time-spellings.js';
 import { UsageError } from '../usage-error.js';
 
 /** Reads a line of text as a record, if it is one in this format. */
 export type TextFormat = (line: string) => Draft | undefined;
-
-/** The named groups of a match. */
-export type Groups = Readonly<Record<string, string | undefined>>;
 
 /** Only `time`, `level` and `body` have a meaning among the groups of `--pattern`. */
 const USERS_GROUPS = { time: ['time'], level: ['level'], body: ['body'] };

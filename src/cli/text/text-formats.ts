@@ -4,11 +4,11 @@ import { fromFormat, fromJson } from '../../mapping/from-json.js';
 import { WINSTON } from '../../mapping/json-formats.js';
 import { parseObject } from '../../mapping/json-value.js';
 import { namedSeverityOf, syslogScale } from '../../mapping/levels.js';
-import { ANY_TIME } from '../../mapping/time-spellings.js';
+import { ANY_TIME, type Groups } from '../../mapping/time-spellings.js';
 import { HIGHEST_PRIORITY } from '../input/syslog.js';
 import { afterTime, readHeader } from './header.js';
 import { parseLogfmt } from './logfmt.js';
-import { fromGroups, type Groups, row, type TextFormat } from './patterns.js';
+import { fromGroups, row, type TextFormat } from './patterns.js';
 
 const TIME = `(?<time>${ANY_TIME})`;
 const BODY = '(?: +(?<body>.*))?';

@@ -14,7 +14,7 @@ import type { Dated } from '../records/dater.js';
 import { noteDoubt } from '../records/doubts.js';
 import { type Item, markedParts } from '../records/item.js';
 import { READING_FLAGS, Reading } from '../records/reading.js';
-import { scrubber, terminal } from '../terminal.js';
+import { scrubber, writeOutput } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { compactFormatter } from './compact.js';
 import { FILTER_FLAGS, type Filter, filtersOf } from './filters.js';
@@ -160,7 +160,7 @@ async function run(values: Values<typeof FLAGS>, findInputs: () => Input[]): Pro
   const viewer = new Viewer(values, filters, inputs);
 
   for await (const batch of values.merge ? merged(inputs, reading) : reading.batches(inputs, true))
-    if (!(await terminal.write(viewer.show(batch, reading.held)))) return;
+    if (!(await writeOutput(viewer.show(batch, reading.held)))) return;
 }
 
 /** `barograph view`. */
