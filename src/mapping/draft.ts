@@ -1,5 +1,4 @@
 import type { Fields } from '../contract/fields.js';
-import type { LevelDoubt } from './levels.js';
 import type { SourceTime } from './times.js';
 
 /** A record as its source gives it, in the guidelines' terms. It is not yet redacted. */
@@ -8,8 +7,8 @@ export interface Draft {
   readonly traceId?: string | undefined;
   readonly spanId?: string | undefined;
   readonly severityNumber: number;
-  /** Why the severity may be wrong, if it may. */
-  readonly levelDoubt?: LevelDoubt | undefined;
+  /** Why the severity may be wrong: the level is not known, is a number whose scale is not known, or is not there. */
+  readonly levelDoubt?: 'unknown' | 'ambiguous' | 'missing' | undefined;
   readonly body: string;
   readonly resource: Fields;
   readonly attributes: Fields;

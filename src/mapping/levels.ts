@@ -1,9 +1,6 @@
 import { withoutColor } from '../formatters/terminal-text.js';
 import { DEBUG, ERROR, FATAL, INFO, severityNumberOf, severityOfCall, TRACE, WARN } from '../library/severity.js';
 
-/** Why a severity may be wrong: the level is not known, is a number whose scale is not known, or is not there. */
-export type LevelDoubt = 'unknown' | 'ambiguous' | 'missing';
-
 /** The severity for one logger's level number, if the number is on that logger's scale. */
 export type Scale = (level: number) => number | undefined;
 

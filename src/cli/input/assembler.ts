@@ -28,13 +28,11 @@ function syslogEntry(line: Line): Entry | undefined {
 
 /** Makes entries of one program's lines, recognising the format line by line. */
 export class Assembler {
-  private readonly documents: JsonDocuments;
+  private readonly documents = new JsonDocuments(this.emit, (lines, isTorn) => this.salvage(lines, isTorn));
   /** The open Bliss log, and how much has followed its header. */
   private bliss: { readonly header: Line; readonly lines: string[]; length: number } | undefined;
 
-  constructor(private readonly emit: (entry: Entry) => void) {
-    this.documents = new JsonDocuments(emit, (lines, isTorn) => this.salvage(lines, isTorn));
-  }
+  constructor(private readonly emit: (entry: Entry) => void) {}
 
   push(line: Line): void {
     const { documents } = this;

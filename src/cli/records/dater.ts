@@ -20,11 +20,10 @@ const DAY_MS = 24 * HOUR_MS;
 const YEAR_SLACK_MS = 183 * DAY_MS;
 const DAY_SLACK_MS = 2 * HOUR_MS;
 
-const inYear = ({ parts }: PartialTime, year: number): WrittenTime | undefined =>
-  timeFromParts({ ...parts, year: String(year) });
-
-function onDay({ parts }: PartialTime, time: number): WrittenTime | undefined {
-  const [year, month, day] = new Date(time).toISOString().split(/[-T]/);
+/** A time in the year, or on the day, that it lacks: `step` such years or days after that of `start`. */
+function near({ lacks, parts }: PartialTime, start: number, step: number): WrittenTime | undefined {
+  if (lacks === 'no_year') return timeFromParts({ ...parts, year: String(new Date(start).getUTCFullYear() + step) });
+  const [year, month, day] = new Date(start + step * DAY_MS).toISOString().split(/[-T]/);
   return timeFromParts({ ...parts, year, month, day });
 }
 
@@ -32,7 +31,7 @@ function onDay({ parts }: PartialTime, time: number): WrittenTime | undefined {
 function mostRecent(time: PartialTime): WrittenTime | undefined {
   const tomorrow = Date.now() + DAY_MS;
   for (let back = 0; back <= 8; back++) {
-    const written = inYear(time, new Date(tomorrow).getUTCFullYear() - back);
+    const written = near(time, tomorrow, -back);
     if (written && written.minute <= tomorrow) return written;
   }
   return undefined;
@@ -69,12 +68,9 @@ export class Dater {
     if (time.lacks === 'date_order') return options.order && timeInOrder(time.parts, options.order);
     if (!options.day) return undefined;
     const start = last ?? Date.parse(options.day);
-    const isYear = time.lacks === 'no_year';
-    const earliest = start - (isYear ? YEAR_SLACK_MS : DAY_SLACK_MS);
+    const earliest = start - (time.lacks === 'no_year' ? YEAR_SLACK_MS : DAY_SLACK_MS);
     const written = (last === undefined ? [0] : [-1, 0, 1])
-      .map((step) =>
-        isYear ? inYear(time, new Date(start).getUTCFullYear() + step) : onDay(time, start + step * DAY_MS),
-      )
+      .map((step) => near(time, start, step))
       .find((candidate) => candidate && (last === undefined || candidate.minute >= earliest));
     this.last = written?.minute ?? last;
     return written;

@@ -20,6 +20,9 @@ export interface Item {
   readonly strayTrace?: string | undefined;
 }
 
+/** A timestamp as text that sorts as the instant does, whatever its number of decimals. */
+export const sortable = (time: string): string => time.slice(0, 19) + time.slice(20, -1).padEnd(12, '0');
+
 /** Whether a record's body is a placeholder that its source did not write itself. */
 export const lacksMessage = ({ draft, entry }: Item): boolean =>
   draft.body === NO_MESSAGE && entry.kind !== 'bliss' && !entry.line.text.includes(NO_MESSAGE);

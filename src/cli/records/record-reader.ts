@@ -23,7 +23,7 @@ function unrecognised(body: string): Draft {
 /** Makes dated records of one input's entries, in whichever format each is. */
 export class RecordReader {
   private readonly loose = new LooseText();
-  private readonly formats: readonly TextFormat[];
+  private readonly formats = this.pattern ? [this.pattern, ...TEXT_FORMATS] : TEXT_FORMATS;
   private position = UNKNOWN_TIME;
 
   /** `pattern` is tried before the built-in text formats. */
@@ -32,9 +32,7 @@ export class RecordReader {
     private readonly joiner: TraceJoiner,
     private readonly dater: Dater,
     private readonly pattern: TextFormat | undefined,
-  ) {
-    this.formats = pattern ? [pattern, ...TEXT_FORMATS] : TEXT_FORMATS;
-  }
+  ) {}
 
   /** Whether `rest`, which is `line` without what looks like a container's prefix, is a text log. */
   readonly isLogAfterPrefix = (line: string, rest: string): boolean =>

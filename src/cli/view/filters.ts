@@ -5,9 +5,9 @@ import { severityNumberOf } from '../../library/severity.js';
 import type { Zone } from '../../mapping/zones.js';
 import type { LogRecord, LogValue } from '../../record/record.js';
 import type { Values } from '../command.js';
+import { sortable } from '../records/item.js';
 import { timeFlag } from '../time-flags.js';
 import { UsageError } from '../usage-error.js';
-import { sortable } from './sortable.js';
 
 /** The flags that choose records. */
 export const FILTER_FLAGS = {

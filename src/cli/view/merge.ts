@@ -1,7 +1,6 @@
 import type { Input } from '../input/inputs.js';
-import type { Item } from '../records/item.js';
+import { type Item, sortable } from '../records/item.js';
 import type { Reading } from '../records/reading.js';
-import { sortable } from './sortable.js';
 
 /** How long the other inputs wait for a pipe that has nothing to read, before they go on without it. */
 const PIPE_WAIT_MS = 2000;

@@ -12,14 +12,13 @@ import type { Command, Values } from '../command.js';
 import type { Input } from '../input/inputs.js';
 import type { Dated } from '../records/dater.js';
 import { noteDoubt } from '../records/doubts.js';
-import { type Item, markedParts } from '../records/item.js';
+import { type Item, markedParts, sortable } from '../records/item.js';
 import { READING_FLAGS, Reading } from '../records/reading.js';
 import { scrubber, writeOutput } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { compactFormatter } from './compact.js';
 import { FILTER_FLAGS, type Filter, filtersOf } from './filters.js';
 import { merged } from './merge.js';
-import { sortable } from './sortable.js';
 import { doubtfulName, Sources } from './sources.js';
 
 const ABOUT = `Shows logs as Bliss text, redacted. Reads standard input if no file is named.
