@@ -2,14 +2,12 @@ import { DEEPEST, parseObject, QUOTED } from '../../mapping/json-value.js';
 import type { Entry } from './entry.js';
 import { type Line, LONGEST_LINE } from './line.js';
 
-/** The tokens that may follow each kind: `k` is a key, `v` any other scalar, and `}` and `]` count as `v` once read. */
-const FOLLOWERS: Readonly<Record<string, string>> = {
-  '{': 'k}',
-  '[': 'v{[]',
-  k: ':',
-  ':': 'v{[',
-  ',': 'kv{[',
-  v: ',}]',
+/** In each place, the tokens that may follow the last one: `k` is a key, and `v` any other scalar. */
+const FOLLOWERS = {
+  outside: { other: '{[,' },
+  listOfRecords: { '[': '{', other: '{,]' },
+  object: { '{': 'k}', k: ':', ':': 'v{[', ',': 'k', other: ',}' },
+  array: { '[': 'v{[]', ',': 'v{[', other: ',]' },
 };
 const INDENTED = /^\s+[^\s{[]/;
 const TOKEN = new RegExp(
@@ -22,8 +20,8 @@ const TOKEN = new RegExp(
  * follows the grammar, so that a torn record is given up at the next line, and the records after it are still read.
  */
 export class JsonDocuments {
-  /** The brackets that are open. */
-  private open: string[] = [];
+  /** The objects and arrays that are open. */
+  private open: (keyof typeof FOLLOWERS)[] = [];
   private last = '';
   /** The input that no entry has been made of yet. The object being read starts at its first brace. */
   private held: Line[] = [];
@@ -43,7 +41,7 @@ export class JsonDocuments {
   push(line: Line): boolean {
     const wasOpen = this.isOpen;
     // No printer starts a member's value at the margin: this is a new record after a torn one.
-    if (wasOpen && this.open.at(-1) === '{' && line.text[0] === '{') return this.abandon(false);
+    if (wasOpen && this.open.at(-1) === 'object' && line.text[0] === '{') return this.abandon(false);
     const found: Entry[] = [];
     this.held.push(line);
     this.heldLength += line.text.length + 1;
@@ -53,7 +51,7 @@ export class JsonDocuments {
     const isConsumed =
       this.held.at(-1) === line
         ? wasOpen && (line.isUnended || INDENTED.test(line.text))
-        : wasOpen || this.open[0] === '[';
+        : wasOpen || this.open[0] === 'listOfRecords';
     if (!isValid && !isConsumed) {
       this.held.pop();
       return this.abandon(false);
@@ -98,26 +96,19 @@ export class JsonDocuments {
   }
 
   private get isInObject(): boolean {
-    return this.open[0] === '{' || this.open.length > 1;
+    return this.open[0] === 'object' || this.open.length > 1;
   }
 
   private step(token: string): boolean {
-    const { open, last } = this;
-    const inner = open.at(-1);
-    const expectsKey = inner === '{' && (last === '{' || last === ',');
-    const scalar = expectsKey && token[0] === '"' ? 'k' : 'v';
-    const kind = '{}[],:'.includes(token) ? token : scalar;
-    if (!this.isInObject) {
-      // Outside any object there are only objects, the array round them, and the commas after them.
-      const allowed = inner ? (last === '[' ? '{' : '{,]') : '{[,';
-      if (!allowed.includes(kind)) return false;
-    } else if (!FOLLOWERS[last]?.includes(kind) || (expectsKey && kind !== 'k' && kind !== '}')) return false;
-
-    const closes = kind === '}' || kind === ']';
-    if (closes && inner !== (kind === '}' ? '{' : '[')) return false;
-    if (closes) open.pop();
-    else if (kind === '{' || kind === '[') open.push(kind);
-    this.last = closes ? 'v' : kind;
+    const { open } = this;
+    const followers: Record<string, string> & { other: string } = FOLLOWERS[open.at(-1) ?? 'outside'];
+    const allowed = followers[this.last] ?? followers.other;
+    const scalar = token[0] === '"' && allowed[0] === 'k' ? 'k' : 'v';
+    this.last = '{}[],:'.includes(token) ? token : scalar;
+    if (!allowed.includes(this.last)) return false;
+    if (token === '{') open.push('object');
+    else if (token === '[') open.push(this.isOpen ? 'array' : 'listOfRecords');
+    else if (token === '}' || token === ']') open.pop();
     return open.length <= DEEPEST;
   }
 
