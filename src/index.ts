@@ -12,7 +12,7 @@ export { createLogging } from './logging/create-logging.js';
 export type { LevelPolicy, Logging, LoggingStats } from './logging/handle.js';
 export type { LoggingOptions } from './logging/options.js';
 export type { Formatter, LogRecord, LogValue, LogValues, SeverityText } from './record/record.js';
-export type { RedactOptions } from './redaction/create-redactor.js';
+export type { RedactOptions } from './redaction/options.js';
 export { journaldSink, stderrSink, stdoutSink } from './sinks/descriptor/stdio.js';
 export type { StdioSinkOptions } from './sinks/descriptor/writer.js';
 export { type FileSinkOptions, fileSink } from './sinks/file/file-sink.js';

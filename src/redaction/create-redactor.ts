@@ -20,8 +20,6 @@ import { TextRedaction } from './text/text.js';
 import { TOKEN_RULES } from './text/tokens.js';
 import { namedValueFinder } from './values/named-values.js';
 
-export type { RedactOptions };
-
 /** Every rule that finds a secret by its shape. Those that go by a name are in the name table. */
 const TEXT_RULES = [...TOKEN_RULES, ...ADDRESS_RULES, ...CHECKSUM_RULES, PHONE_RULE, COMMAND_RULE, FAILING_ROW_RULE];
 

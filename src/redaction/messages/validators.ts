@@ -93,7 +93,7 @@ const HEADER_VALUE = /(?<=Headers\.\w{3,6}: "(?:Bearer |Basic )?)(?!Bearer |Basi
 
 /** `fetch` quotes a header's value without its name. The usual cause is a key that was read with its line break. */
 function headerValue(names: Names, text: string, start: number): Finding | undefined {
-  const reason = names.reasonOf('authorization');
+  const reason = names.reasonAmong(['authorization']);
   const value = reason && findingIn(text, secretBefore(HEADER_VALUE, text, start, REACH), reason);
   const [line = ''] = value ? text.slice(value.start, value.end).trim().split(/\s/, 1) : [];
   return looksGenerated(line) || looksChosen(line) ? value : undefined;

@@ -67,6 +67,8 @@ const KEY = { rule: 'credential', verdict: 'hide', shape: 'word' } as const;
 /** An object under such a name may hold facts about the secret too. */
 const TOKEN = { rule: 'credential', verdict: 'hide-scalar', shape: 'word' } as const;
 const SESSION = { ...TOKEN, rule: 'session' } as const;
+/** Such a name has everyday uses too. */
+const WEAK = { ...TOKEN, weak: true } as const;
 /** Such a name needs evidence from its value or its place. */
 const DOUBTFUL = { rule: 'credential', verdict: 'scan', shape: 'word' } as const;
 
@@ -132,23 +134,16 @@ export const NAME_TABLE: readonly NameRow[] = [
   { ...TOKEN, terms: each('expected unknown unrecognized unrecognised found actual', 'token'), unless: isParsersToken },
   { ...TOKEN, terms: 'client_request_token', unless: (value) => UUID.test(value) },
   { ...TOKEN, terms: `${each('password email', 'change_token')} account_creation_token` },
-  {
-    ...TOKEN,
-    shape: 'header',
-    weak: true,
-    terms: 'auth basic_auth authentication bearer jwt csrf xsrf',
-    except: anyOf('pam'),
-  },
-  { ...TOKEN, shape: 'password', weak: true, terms: 'pass pw', except: anyOf(ORDINARY_PASSES) },
-  { ...TOKEN, shape: 'digits', weak: true, terms: 'pin pin_code pin_number otp totp', except: anyOf(ORDINARY_PINS) },
+  { ...WEAK, shape: 'header', terms: 'auth basic_auth authentication bearer jwt csrf xsrf', except: anyOf('pam') },
+  { ...WEAK, shape: 'password', terms: 'pass pw', except: anyOf(ORDINARY_PASSES) },
+  { ...WEAK, shape: 'digits', terms: 'pin pin_code pin_number otp totp', except: anyOf(ORDINARY_PINS) },
   { rule: 'cookie', verdict: 'hide', shape: 'cookies', runTogether: true, terms: 'cookie cookie_jar' },
   { ...SESSION, runTogether: true, terms: 'session_id sess_id', except: anyOf(ORDINARY_SESSIONS) },
   { ...SESSION, weak: true, terms: 'session', except: anyOf('pam desktop xdg oracle') },
   { ...SESSION, weak: true, terms: 'sid', except: anyOf(ORDINARY_SIDS), unless: isPublicSid },
   {
-    ...TOKEN,
+    ...WEAK,
     rule: 'signed-url',
-    weak: true,
     terms: 'signature hmac',
     except: anyOf('function method type call file'),
     // A function's signature, or the one under a letter.

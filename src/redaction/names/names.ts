@@ -109,15 +109,13 @@ export class Names {
     return (value) => isSecret(Array.isArray(value) ? value[0] : value);
   }
 
-  /** Why a name found in text or in a list makes its value a secret, wherever that is; undefined if it does not. */
-  reasonOf(name: string): Reason | undefined {
-    const kind = name.length <= LONGEST_NAME ? this.kindOf(name) : undefined;
-    return kind?.verdict === 'hide' || kind?.verdict === 'hide-scalar' ? kind.rule : undefined;
-  }
-
-  /** The reason of the first of these names that has one. */
+  /** The reason of the first of these names, found in text or in a list, that makes its value a secret anywhere. */
   reasonAmong(names: readonly string[]): Reason | undefined {
-    return this.reasonOf(names.find((name) => this.reasonOf(name)) ?? '');
+    for (const name of names) {
+      const kind = name.length <= LONGEST_NAME ? this.kindOf(name) : undefined;
+      if (kind?.verdict === 'hide' || kind?.verdict === 'hide-scalar') return kind.rule;
+    }
+    return undefined;
   }
 
   /** What a short name found in text or in a list says about its value. */

@@ -62,7 +62,7 @@ function isAnotherPath(names: Names, name: string, kind: NameKind, value: string
 export function reasonFromName(names: Names, name: string, value?: unknown): Reason | undefined {
   if (name.length > LONGEST_NAME || !names.mayBeName(name) || !NAME.test(name)) return undefined;
   const kind = names.kindOf(name);
-  return typeof value === 'string' && kind?.onlyIf?.(value) ? kind.rule : names.reasonOf(name);
+  return typeof value === 'string' && kind?.onlyIf?.(value) ? kind.rule : names.reasonAmong([name]);
 }
 
 /** Why the item after `index` is a secret. See `Redactor.markerAfter`. */

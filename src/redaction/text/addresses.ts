@@ -26,15 +26,13 @@ const BASE64_PASSWORD = /:\/\/[\w.%-]{0,64}:(?!\d{1,5}\/[a-z]{3,}\/)(?<secret>[A
 /** A space in the password makes the URL invalid, and so all the more likely to turn up in an error. */
 const SPACED_PASSWORD = /:\/\/[\w.%-]+:(?!\d+\b|\$|port\b)(?<secret>[^\s@/]+(?: [^\s@/]+){1,3})$/d;
 
-/** The password before the `@` at `at`, in a URL or a data source name; or a token that stands for the user. */
-function urlCredentials(text: string, at: number): Span | undefined {
-  const plain = plainCredentials(text, at);
-  if (plain !== undefined) return plain;
-  const encoded = secretBefore(BASE64_PASSWORD, text, at, 192);
-  return encoded && looksRandom(text.slice(encoded.start, at)) ? encoded : undefined;
+function base64Password(text: string, at: number): Span | undefined {
+  const password = secretBefore(BASE64_PASSWORD, text, at, 192);
+  return password && looksRandom(text.slice(password.start, at)) ? password : undefined;
 }
 
-function plainCredentials(text: string, at: number): Span | undefined {
+/** The password before the `@` at `at`, in a URL or a data source name; or a token that stands for the user. */
+function urlCredentials(text: string, at: number): Span | undefined {
   if (text[at - 1] === '/') return undefined;
   const from = runStart(text, at, at, isUserInfoPart);
   const run = text.slice(from, at);
@@ -110,15 +108,10 @@ function ipv6Address(text: string, colon: number): Span | undefined {
 }
 
 /** The user in a home folder's path. */
-const HOME_OWNER = /[^\s/\\:"'`,;()[\]]{1,64}/y;
+const HOME_OWNER = /(?<=(?<![\w.])(?:\/home|[/\\]Users)[/\\])[^\s/\\:"'`,;()[\]]{1,64}/y;
 
 const USER_IN_URL = /[\w.%+-]{1,64}(?=(?::[^\s/@]{0,256})?@)/y;
 const USER_IN_SENTENCE = /(?<=\b(?:for|by|as|from|invalid|unknown) user |\buser ["'])\w(?:[\w.-]{0,62}\w)?(?![\w@])/iy;
-
-const ipv4Address = (text: string, at: number): Span | undefined => spanAt(IPV4, text, runStart(text, at, 2, isDigit));
-
-const homeOwner = (text: string, start: number, end: number): Span | undefined =>
-  matchesAt(/(?<![\w.])(?:\/home|[/\\]Users)/y, text, start) ? spanAt(HOME_OWNER, text, end) : undefined;
 
 const userInSentence = (text: string, _start: number, end: number): Span | undefined =>
   spanAt(USER_IN_SENTENCE, text, matchEnd(/["']?/y, text, end));
@@ -126,10 +119,11 @@ const userInSentence = (text: string, _start: number, end: number): Span | undef
 /** Credentials in URLs, and the addresses of people and machines. */
 export const ADDRESS_RULES: readonly TextRule[] = [
   { name: 'url-credentials', triggers: '@', find: urlCredentials },
+  { name: 'url-credentials', triggers: '@', find: base64Password },
   { name: 'email', triggers: '@', find: emailAddress },
-  { name: 'ip-address', triggers: '0.0', find: ipv4Address },
+  { name: 'ip-address', triggers: '0.0', find: (text, at) => spanAt(IPV4, text, runStart(text, at, 2, isDigit)) },
   { name: 'ip-address', triggers: ':', find: ipv6Address },
-  { name: 'user-name', triggers: '/home/ /users/ \\users\\', find: homeOwner },
+  { name: 'user-name', triggers: '/home/ /users/ \\users\\', find: (text, _, end) => spanAt(HOME_OWNER, text, end) },
   { name: 'user-name', triggers: '://', find: (text, _, end) => spanAt(USER_IN_URL, text, end) },
   { name: 'user-name', triggers: 'user_', find: userInSentence },
 ];

@@ -53,9 +53,8 @@ function cardNumber(text: string, start: number): Span | undefined {
     const before = lineBefore(text, start).slice(-40);
     if (!CARD_WORD.test(before) && isInRow(text, start, end)) return undefined;
     const isMarked = digits.length < end - start || CARD_WORD.test(before);
-    if (isMarked ? ISSUED.test(digits) || ISSUED_LONG.test(digits) : ISSUED.test(digits) && !ID_LABEL.test(before)) {
-      return { start, end };
-    }
+    if (ISSUED.test(digits) && (isMarked || !ID_LABEL.test(before))) return { start, end };
+    if (isMarked && ISSUED_LONG.test(digits)) return { start, end };
   }
   return undefined;
 }

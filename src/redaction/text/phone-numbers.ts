@@ -1,5 +1,5 @@
 import type { Span, TextRule } from '../rule.js';
-import { matchEnd, matchesAt } from './reading.js';
+import { matchesAt, textAt } from './reading.js';
 
 /** Groups of digits after a `+` that does not continue a word, a number or an expression. */
 const GROUPS = /(?<![\w+)\]}/.])\+\(?[1-9]\d{0,14}\)?(?:(?! -\d)[ ./-]{0,2}\(?\d{1,12}(?:\)(?=[ .-]?\d))?){0,7}/y;
@@ -29,7 +29,7 @@ const DIALLED =
 /** Other numbers may follow a telephone number too, so a row must be very long, or its values of like size. */
 function isRow(text: string, start: number): boolean {
   if (!matchesAt(ROW, text, start)) return false;
-  const groups = text.slice(start + 1, matchEnd(NUMBERS, text, start)).split(' ');
+  const groups = textAt(NUMBERS, text, start).slice(1).split(' ');
   const spread = Math.max(...groups.map(Number)) - Math.min(...groups.map(Number));
   return groups.length > 13 || (groups.length > 3 && spread < 0.3 * 10 ** Math.max(2, groups[0]?.length ?? 0));
 }
@@ -37,8 +37,7 @@ function isRow(text: string, start: number): boolean {
 function phoneNumber(text: string, start: number): Span | undefined {
   if (matchesAt(AFTER_QUANTITY, text, start) || matchesAt(OTHER_NUMBER, text, start)) return undefined;
   if (isRow(text, start) || (matchesAt(ADDRESS, text, start) && !matchesAt(DIALLED, text, start))) return undefined;
-  GROUPS.lastIndex = start;
-  const [written = ''] = GROUPS.exec(text) ?? [];
+  const written = textAt(GROUPS, text, start);
   // A bracket that the number did not open ends it.
   const groups = /^[^(]*\)/.test(written) ? written.slice(0, written.indexOf(')')) : written;
   // A number that follows in the sentence is matched too, so groups are dropped from the end until the rest fits.

@@ -22,6 +22,10 @@ export function matchEnd(pattern: RegExp, text: string, at: number): number {
 /** Whether the sticky pattern matches at `at`. */
 export const matchesAt = (pattern: RegExp, text: string, at: number): boolean => matchEnd(pattern, text, at) >= 0;
 
+/** The text that the sticky pattern matches at `at`; empty if it does not match. */
+export const textAt = (pattern: RegExp, text: string, at: number): string =>
+  text.slice(at, Math.max(at, matchEnd(pattern, text, at)));
+
 /** The match of the sticky pattern at `start`. */
 export function spanAt(pattern: RegExp, text: string, start: number): Span | undefined {
   const end = start < 0 ? -1 : matchEnd(pattern, text, start);

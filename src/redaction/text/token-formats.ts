@@ -1,6 +1,6 @@
 import type { TextRule } from '../rule.js';
 import { readsAsWords } from '../values/plausibility.js';
-import { anyOf, atWordStart, matchEnd, spanAt } from './reading.js';
+import { anyOf, atWordStart, matchEnd, spanAt, textAt } from './reading.js';
 
 // Patterns say `x{8}x*` for `x{8,}`, which would take stack for each character.
 
@@ -14,8 +14,7 @@ function prefixes(list: string, alphabet: Pattern): TextRule {
   const isPrefix = anyOf(list);
   return format(atWordStart(list), (text, start, end) => {
     if (!isPrefix(text.slice(start, end))) return undefined;
-    const head = text.slice(end, end + 64);
-    const body = head.slice(0, matchEnd(alphabet(), head, 0));
+    const body = textAt(alphabet(), text.slice(end, end + 64), 0);
     if (body.length < 20 || readsAsWords(body) || /^(?:[a-z]{2,12}[_./-]){3}|^(?:[A-Z]{2,12}_){3}/.test(body))
       return undefined;
     return { start, end: matchEnd(alphabet(), text, end) };

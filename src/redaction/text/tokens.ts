@@ -2,7 +2,7 @@ import type { Span, TextRule } from '../rule.js';
 import { bareEnd, quotedSpan } from '../values/extents.js';
 import { isPlainWord, looksChosen, looksRandom, unlessStandIn } from '../values/plausibility.js';
 import { startsInEscape } from './escapes.js';
-import { isAlphanumeric, isWordStart, matchEnd, matchesAt, repeatEnd, runStart, spanAt } from './reading.js';
+import { isAlphanumeric, isWordStart, matchEnd, matchesAt, repeatEnd, runStart, spanAt, textAt } from './reading.js';
 import { TOKEN_FORMAT_RULES } from './token-formats.js';
 
 /** Three or five parts; or fewer, when the text was cut, if the first is clearly a JOSE header. */
@@ -15,7 +15,7 @@ const PARAMETER = /[A-Za-z_]{1,40}=(?:[^\s=,;)"']|["'][^\s,;)\]}])/y;
 function bearerToken(text: string, start: number, end: number): Span | undefined {
   const at = matchEnd(/(?:[ \t]{1,8}|\+)["']?/y, text, end);
   if (at < 0 || !isWordStart(text, start) || matchesAt(PARAMETER, text, at)) return undefined;
-  const head = text.slice(at, matchEnd(/[\w.~+/=|:-]{0,128}/y, text, at)).replace(/[.:]+$/, '');
+  const head = textAt(/[\w.~+/=|:-]{0,128}/y, text, at).replace(/[.:]+$/, '');
   const isWords = isPlainWord(head) && !/-.*-|secret/.test(head);
   const isOpaque = head.length >= 8 && !isWords && !/^\w+:\/|^[A-Z_]+$|^[a-z]+(?:-[a-z]+){3}/.test(head);
   if (!isOpaque && !looksChosen(head) && !looksRandom(head)) return undefined;
@@ -69,13 +69,9 @@ function identifiedBy(text: string, start: number, end: number): Span | undefine
   return unlessStandIn(text, quotedSpan(text, at) ?? (isSql ? { start: at, end: bareEnd(text, at) } : undefined));
 }
 
-const CUT_VALUE = /(?<=\.\.\.")[^"]{1,20}(?="\s{0,8}[,}\]][\s\S]{0,24}"(?:\.\.\.)? is not valid JSON)/y;
-
 /** `JSON.parse` quotes the text around a syntax error, and may start inside a value whose name is then unknown. */
-function cutJsonValue(text: string, _start: number, end: number): Span | undefined {
-  const span = spanAt(CUT_VALUE, text, end);
-  return span && !/^\s*:?\s*$/.test(text.slice(span.start, span.end)) ? unlessStandIn(text, span) : undefined;
-}
+const CUT_VALUE =
+  /(?<=\.\.\.")(?!\s{0,20}:?\s{0,20}")[^"]{1,20}(?="\s{0,8}[,}\]][\s\S]{0,24}"(?:\.\.\.)? is not valid JSON)/y;
 
 /** Secrets that are known by their own shape, or by the word before them. */
 export const TOKEN_RULES: readonly TextRule[] = [
@@ -86,5 +82,5 @@ export const TOKEN_RULES: readonly TextRule[] = [
   { name: 'private-key', triggers: '--begin', find: privateKey },
   { name: 'private-key', triggers: '-----end', find: privateKeyTail },
   { name: 'credential', triggers: 'identified', find: identifiedBy },
-  { name: 'credential', triggers: '..."', find: cutJsonValue },
+  { name: 'credential', triggers: '..."', find: (text, _, end) => unlessStandIn(text, spanAt(CUT_VALUE, text, end)) },
 ];

@@ -1,7 +1,7 @@
 import type { Name } from '../names/name-kind.js';
 import type { Names } from '../names/names.js';
 import type { Finder, Finding } from '../rule.js';
-import { isLetter, isNamePart, matchEnd, matchesAt, runStart, textBefore } from '../text/reading.js';
+import { isLetter, isNamePart, matchEnd, matchesAt, runStart, textAt, textBefore } from '../text/reading.js';
 import { looksRandom } from './plausibility.js';
 import { isInParsedQuery, isInQuery, isSecretParameter } from './queries.js';
 import { syntaxes } from './syntaxes.js';
@@ -71,9 +71,8 @@ const API_KEY = /["']?(?:\d{1,10}:)?[\w-]{16,128}(?![\w/:-]|\.\w)/y;
 
 /** The start of the value at `at`, without its quotes. */
 function valueHead(text: string, { kind }: Name, at: number): string {
-  const start = matchEnd(/["']?/y, text, at);
   const head = kind.shape === 'proper' ? /[^\r\n"]{0,128}/y : /[^\s&#"',;)}<\\]{0,128}/y;
-  return text.slice(start, matchEnd(head, text, start)).replace(/[.']$/, '');
+  return textAt(head, text, matchEnd(/["']?/y, text, at)).replace(/[.']$/, '');
 }
 
 const quotedHead = (text: string, at: number): string => /^(["'])(.*?)\1/.exec(text.slice(at, at + 130))?.[2] ?? '';

@@ -1,6 +1,6 @@
 import { lazy } from '../../internal/lazy.js';
 import type { Name } from '../names/name-kind.js';
-import { lineBefore, matchEnd, matchesAt } from '../text/reading.js';
+import { lineBefore, matchesAt, textAt } from '../text/reading.js';
 import { isPlainWord, isProseWord } from './plausibility.js';
 
 /** The start of a sentence whose colon brings a reason: "Failed to refresh token: ...". */
@@ -10,8 +10,7 @@ const COMPLAINT = /\b(?:invalid|missing|bad|malformed|expired) (?:\w+ )?$/i;
 const ERROR_NAME =
   /^(?:E(?:NO|ACCES|PERM|CONN|TIME|EXIST|INVAL|ISDIR|PIPE|HOST|NET|AI_|AUTH|OF|RR_)[A-Z_]*:?|\w*(?:Error|Exception):?|[A-Za-z_-]+:)$/;
 const NEXT_WORD = /,? [A-Za-z][a-z]*(?![\w=:])/y;
-
-const restOfClause = (text: string, at: number): string => text.slice(at, matchEnd(/[^,;.\r\n"}]{0,128}/y, text, at));
+const REST_OF_CLAUSE = /[^,;.\r\n"}]{0,128}/y;
 
 /** Whether `word`, which follows the name and ends at `end`, goes on with a sentence rather than being a value. */
 export function isProse(text: string, name: Name, word: string, end: number): boolean {
@@ -20,7 +19,7 @@ export function isProse(text: string, name: Name, word: string, end: number): bo
   if (word.length < 4 && !/[\w\x80-\uffff]/.test(word)) return true;
   // Mongoose's messages: "password: Path `password` is required".
   if (word === 'Path' && text.startsWith(' `', end)) return true;
-  if (text[end] === ' ' && name.kind.unless?.(word + restOfClause(text, end))) return true;
+  if (text[end] === ' ' && name.kind.unless?.(word + textAt(REST_OF_CLAUSE, text, end))) return true;
   if (/secret/i.test(word)) return false;
   const goesOn = matchesAt(NEXT_WORD, text, end);
   const isStatusCode = /^[1-5]\d\d$/.test(word) && shape !== 'proper' && shape !== 'digits';

@@ -1,6 +1,6 @@
 import type { Name, NameKind } from '../names/name-kind.js';
 import type { Span } from '../rule.js';
-import { lineBefore, matchEnd, matchesAt, spanAt } from '../text/reading.js';
+import { lineBefore, matchEnd, matchesAt, spanAt, textAt } from '../text/reading.js';
 import { bareEnd, blockSpan, bracketEnd, digitGroupsEnd, quotedSpan, VALUE_ENDS } from './extents.js';
 import { isProseWord, isStandIn } from './plausibility.js';
 import { isCode, isProse } from './prose.js';
@@ -63,7 +63,7 @@ function closesString(text: string, name: Name, at: number): boolean {
 function structureSecret(text: string, { kind }: Name, at: number): Span | undefined {
   if (matchesAt(SECRET_REFERENCE, text, at)) return undefined;
   if (text[at] === '<') return spanAt(/<Buffer [\w .]*>?/y, text, at);
-  const short = text.slice(at, Math.max(at, matchEnd(SHORT_STRUCTURE, text, at)));
+  const short = textAt(SHORT_STRUCTURE, text, at);
   if (short !== '' && (isStandIn(short) || short.startsWith('[Function'))) return undefined;
   // A header's one value in a list keeps its brackets and quotes.
   const onlyItem = matchEnd(/\[ ?(?=["'][^"'\\]{0,4096}["'] ?\])/y, text, at);
