@@ -5,7 +5,7 @@ import type { Variables } from '../record/resource.js';
 import { captureCrashes } from './crashes.js';
 import type { Logging } from './handle.js';
 import { parsePolicy } from './level-policy.js';
-import { rootLogger } from './logger.js';
+import { loggerOn } from './logger.js';
 import { type LoggingOptions, resolveOptions } from './options.js';
 import { Pipeline } from './pipeline.js';
 
@@ -34,7 +34,7 @@ export function startLogging(options: LoggingOptions, variables: Variables): Log
     pipeline.writeInternal(WARN, body, { 'event.name': 'logging.setting.ignored' });
   }
   const logging: Logging = {
-    logger: rootLogger(pipeline),
+    logger: loggerOn(pipeline, pipeline.root),
     get resource() {
       return pipeline.decoder.resource;
     },

@@ -15,18 +15,12 @@ export function parsePolicy(policy: unknown, base: number): Policy {
   for (const rule of rules) {
     const equals = rule.lastIndexOf('=');
     const threshold = thresholdOf(rule.slice(equals + 1).trim());
+    const scope = rule.slice(0, equals).trim().toLowerCase().replace(/\.\*$/, '');
     if (equals < 0) level = threshold;
-    else scopes.set(scopeIn(rule.slice(0, equals), rule), threshold);
+    else if (/^[^=*]+$/.test(scope)) scopes.set(scope, threshold);
+    else throw new TypeError(`level rule "${rule.trim()}" names no scope; write it as scope=level, such as grib=debug`);
   }
   return { base: level, scopes };
-}
-
-function scopeIn(text: string, rule: string): string {
-  const scope = text.trim().toLowerCase().replace(/\.\*$/, '');
-  if (scope === '' || /[=*]/.test(scope)) {
-    throw new TypeError(`level rule "${rule.trim()}" names no scope; write it as scope=level, such as grib=debug`);
-  }
-  return scope;
 }
 
 /** The threshold of the longest rule that names this scope or one around it, in any case. */

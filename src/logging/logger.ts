@@ -1,6 +1,4 @@
-import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { FLUSH, REDACTOR } from '../internal/globals.js';
-import { read } from '../internal/safe-read.js';
 import { nestScope } from '../library/adapter.js';
 import { readCall, readLogCall } from '../library/call.js';
 import type { Logger } from '../library/logger.js';
@@ -8,16 +6,11 @@ import { DEBUG, ERROR, FATAL, givenSeverity, INFO, severityOfCall, TRACE, WARN }
 import { withNamedValuesHidden } from './loose-values.js';
 import type { Binding, Pipeline } from './pipeline.js';
 
-/** The logger with no scope and no attributes. */
-export function rootLogger(pipeline: Pipeline): Logger {
-  return loggerOn(pipeline, bindingOf('', NO_ATTRIBUTES, undefined));
-}
-
 /**
- * The methods are closures, so that they work unbound and leave no way from a logger to its pipeline. They are written out
+ * A logger's methods are closures, so that they work unbound and leave no way to its pipeline. They are written out
  * here, as a function that made each would cost every child six more allocations.
  */
-function loggerOn(pipeline: Pipeline, binding: Binding): Logger {
+export function loggerOn(pipeline: Pipeline, binding: Binding): Logger {
   return {
     trace(body: unknown, attributes?: unknown, ...more: unknown[]) {
       if (pipeline.floor <= TRACE) call(pipeline, binding, TRACE, body, attributes, ...more);
@@ -43,10 +36,10 @@ function loggerOn(pipeline: Pipeline, binding: Binding): Logger {
       else unusualCall(pipeline, binding, ...readLogCall(first, [body, attributes, ...more]));
     },
     enabled: (severity) => pipeline.enabled(binding, severityOfCall(severity)),
-    child: (attributes) => loggerOn(pipeline, extended(pipeline, binding, attributes, binding.scope)),
+    child: (attributes) => loggerOn(pipeline, pipeline.extend(binding, attributes, binding.scope)),
     scope(name) {
       const scope = nestScope(binding.scope, name);
-      const scoped = loggerOn(pipeline, extended(pipeline, binding, { 'code.target': scope || undefined }, scope));
+      const scoped = loggerOn(pipeline, pipeline.extend(binding, { 'code.target': scope || undefined }, scope));
       return Object.assign(scoped, { [REDACTOR]: pipeline.redactor, [FLUSH]: () => pipeline.dispatcher.flush() });
     },
   };
@@ -69,20 +62,5 @@ function unusualCall(pipeline: Pipeline, binding: Binding, severity: number, ...
   if (!pipeline.enabled(binding, severity)) return;
   const [body, attributes, extras] = readCall(severity, withNamedValuesHidden(pipeline.redactor, given));
   if (attributes === undefined) pipeline.log(binding, severity, body, extras);
-  else pipeline.log(extended(pipeline, binding, extras, binding.scope, severity), severity, body, attributes);
-}
-
-function extended(
-  pipeline: Pipeline,
-  binding: Binding,
-  attributes: unknown,
-  scope: string,
-  severity?: number,
-): Binding {
-  const event = pipeline.throttle && (read(attributes, 'event.name') ?? binding.event);
-  return bindingOf(scope, pipeline.encode(binding.attributes, attributes, severity), event);
-}
-
-function bindingOf(scope: string, attributes: EncodedAttributes, event: unknown): Binding {
-  return { scope, attributes, event, policy: undefined, threshold: 0 };
+  else pipeline.log(pipeline.extend(binding, extras, binding.scope, severity), severity, body, attributes);
 }

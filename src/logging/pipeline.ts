@@ -40,6 +40,8 @@ export interface Binding {
 export class Pipeline implements DispatcherHost {
   /** No record below this is written or held in any scope: the one comparison that a disabled call costs. */
   floor = 0;
+  /** For the logger with no scope and no attributes. */
+  readonly root: Binding = { scope: '', attributes: NO_ATTRIBUTES, event: undefined, policy: undefined, threshold: 0 };
   readonly dispatcher: Dispatcher;
   readonly throttle: Throttle | undefined;
   readonly redactor: Redactor;
@@ -137,7 +139,14 @@ export class Pipeline implements DispatcherHost {
     this.deliver(this.internalRecord(severity, body, attributes));
   }
 
-  /** These attributes on top of a logger's own. */
+  /** The binding for a logger in this scope, with these attributes on top of its parent's. */
+  extend(parent: Binding, added: unknown, scope: string, severity?: number): Binding {
+    const event = this.throttle && (read(added, 'event.name') ?? parent.event);
+    const attributes = this.encode(parent.attributes, added, severity);
+    return { scope, attributes, event, policy: undefined, threshold: 0 };
+  }
+
+  /** These attributes on top of those that are encoded already. */
   encode(below: EncodedAttributes, attributes: unknown, severity?: number): EncodedAttributes {
     const readable = this.depth < MAX_DEPTH;
     this.depth++;

@@ -23,7 +23,7 @@ interface EventCount {
   readonly scope: string;
   /** Its `event.name`, else its body. */
   readonly event: string;
-  passed: number;
+  seen: number;
   held: number;
 }
 
@@ -56,11 +56,8 @@ export class Throttle {
       this.start = time;
     }
     const key = `${severity} ${scope} ${event}`;
-    const count = this.events.get(key) ?? this.track(key, { severity, scope, event, passed: 0, held: 0 });
-    if (count.passed < this.options.first) {
-      count.passed++;
-      return true;
-    }
+    const count = this.events.get(key) ?? this.track(key, { severity, scope, event, seen: 0, held: 0 });
+    if (++count.seen <= this.options.first) return true;
     count.held++;
     this.held++;
     // The summary must come even if nothing more is logged.

@@ -1,7 +1,7 @@
 import { format, inspect } from 'node:util';
 import { currentCalls, LoopGuard } from '../../delivery/loop-guard.js';
 import { isRecentOutput, watchOutput } from '../../formatters/recent-output.js';
-import { isNode } from '../../internal/node-internals.js';
+import { consoleStderrOf, isNode, isWarningPrinter } from '../../internal/node-internals.js';
 import { read } from '../../internal/safe-read.js';
 import { realNow } from '../../internal/timers.js';
 import type { Logger } from '../../library/logger.js';
@@ -12,7 +12,6 @@ import { currentRequest } from '../context/frames.js';
 import { checkLogger, redactorOf } from '../handle.js';
 import { logPrintf } from '../printf-call.js';
 import { consoleView } from './view.js';
-import { captureWarnings } from './warnings.js';
 
 type ConsoleMethod = (...values: unknown[]) => void;
 
@@ -72,6 +71,26 @@ function replaceDerived(): (() => void)[] {
     warn: (...values: unknown[]) => console.warn(...values),
   });
   return DERIVED.map((name) => replace(name, routed[name]));
+}
+
+/**
+ * Has Node's warnings printed by the present `console.error`, until the result is called. Node itself keeps the method
+ * that it finds at the first warning, which may be the one from before the capture.
+ */
+function captureWarnings(): () => void {
+  const printer = process.listeners('warning').find(isWarningPrinter);
+  if (printer === undefined) return () => {};
+  const listener = (warning: Error): void => {
+    const text = consoleStderrOf(() => printer(warning));
+    if (text !== '') console.error(text.replace(/\n$/, ''));
+  };
+  // Under the same name, a later capture finds it. It is harmless if that one keeps it after this capture has ended.
+  Object.defineProperty(listener, 'name', { value: printer.name });
+  process.off('warning', printer).prependListener('warning', listener);
+  return () => {
+    if (process.listeners('warning').includes(listener))
+      process.off('warning', listener).prependListener('warning', printer);
+  };
 }
 
 /** The method that logs in place of the console's. It passes its calls on once the capture is no longer active. */

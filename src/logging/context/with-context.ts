@@ -69,23 +69,17 @@ export function withTrace<Result>(parent: TraceParent | null | undefined, run: (
 }
 
 /** Records that `log` makes synchronously get this time and these ids, in place of the clock's and the span's. */
-export function withOrigin(origin: Origin, log: () => void): void {
-  const outer = ambient.origin;
+export function withOrigin<Result>(origin: Origin | undefined, log: () => Result, keepsStacks = false): Result {
+  const { origin: outerOrigin, keepsStacks: outerKeepsStacks } = ambient;
   ambient.origin = origin;
+  ambient.keepsStacks ||= keepsStacks;
   try {
-    log();
+    return log();
   } finally {
-    ambient.origin = outer;
+    ambient.origin = outerOrigin;
+    ambient.keepsStacks = outerKeepsStacks;
   }
 }
 
 /** Errors that `log` writes synchronously have their stacks whatever `stackLevel` is, as in the loggers that we adapt. */
-export function withStacks<Result>(log: () => Result): Result {
-  const outer = ambient.keepsStacks;
-  ambient.keepsStacks = true;
-  try {
-    return log();
-  } finally {
-    ambient.keepsStacks = outer;
-  }
-}
+export const withStacks = <Result>(log: () => Result): Result => withOrigin(ambient.origin, log, true);
