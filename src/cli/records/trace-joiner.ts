@@ -8,11 +8,11 @@ type Origin = string | undefined;
 /** A record and the lines after it that may be its stack trace, or such lines alone. */
 interface Block {
   readonly origin: Origin;
-  record?: Item | undefined;
-  trace?: StackTrace;
+  record: Item | undefined;
+  trace: StackTrace | undefined;
   readonly lines: Item[];
   /** When other blocks began to wait behind it. */
-  blocksSince?: number;
+  blocksSince: number | undefined;
 }
 
 /** How many blocks of other containers may wait behind an open one, so that all stay in order. */
@@ -147,7 +147,7 @@ export class TraceJoiner {
   }
 
   private begin(origin: Origin): Block {
-    const block = { origin, record: undefined, lines: [] };
+    const block = { origin, record: undefined, trace: undefined, lines: [], blocksSince: undefined };
     this.open.set(origin, block);
     this.waiting.push(block);
     return block;
