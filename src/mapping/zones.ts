@@ -5,7 +5,8 @@ import { inUtc, type WholeTime } from './times.js';
 /** The offsets from UTC that a zone had while its clocks showed this minute: two or none when they are changed. */
 export type Zone = (minute: number) => number[];
 
-const DAY_MS = 86_400_000;
+/** The length of a day in UTC. */
+export const DAY_MS = 86_400_000;
 
 let lastNamed: { readonly name: string; readonly zone: Zone | undefined } | undefined;
 

@@ -230,3 +230,16 @@ test('our own output comes through byte for byte, whatever was logged', () => {
   const text = `${lines.join('\n')}\n`;
   expect(barograph(['convert', ...FLAGS.slice(0, 4)], text)).toEqual({ status: 0, stdout: text, stderr: '' });
 });
+
+test('an undated record takes the time of the record before it, and not that of a line of its stack trace', () => {
+  const lines = [
+    '<11>1 2026-02-11T06:00:01Z node-7 mover 7 - - TypeError: gone',
+    '<11>1 2026-02-11T06:00:09Z node-7 mover 7 - -     at copy (/app/mover.js:3:9)',
+    '{"level":"info","message":"Undated"}',
+  ];
+  const records = parseLines(barograph(['convert'], `${lines.join('\n')}\n`).stdout);
+  expect(records.map(({ timestamp, body }) => [timestamp, body])).toEqual([
+    ['2026-02-11T06:00:01Z', 'TypeError: gone'],
+    ['2026-02-11T06:00:01Z', 'Undated'],
+  ]);
+});

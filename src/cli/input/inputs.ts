@@ -75,12 +75,12 @@ export function findInputs(paths: readonly string[], encoding: string | undefine
   return (paths.length > 0 ? paths : ['-']).map((path) => inputOf(path, encoding));
 }
 
-/** Gives an input's lines to `take`, as far as they can be read. It yields after each step, and when a pipe goes quiet. */
+/** Gives an input's lines to `take`, as far as they can be read. It yields what has just happened. */
 export async function* readLines(
   input: Input,
   take: (line: Line) => void,
   notify: Notify,
-): AsyncIterable<'read' | 'quiet'> {
+): AsyncIterable<'read' | 'quiet' | 'end'> {
   const splitter = new LineSplitter(take, notify);
   const chunks = input.open()[Symbol.asyncIterator]();
   const fail = (error: Error): IteratorReturnResult<undefined> => {
@@ -101,4 +101,5 @@ export async function* readLines(
   }
   splitter.end();
   endProgress();
+  yield 'end';
 }

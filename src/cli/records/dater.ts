@@ -1,8 +1,10 @@
+import { UNKNOWN_TIME } from '../../contract/placeholders.js';
 import type { WrittenTime } from '../../contract/time.js';
 import { type PartialTime, timeFromParts, timeInOrder } from '../../mapping/time-spellings.js';
 import { isPartial, pinsDown, type SourceTime, sourceTimeOf, wholeTimeOf } from '../../mapping/times.js';
-import { type Settled, settle } from '../../mapping/zones.js';
+import { DAY_MS, type Settled, settle } from '../../mapping/zones.js';
 import type { TimeOptions } from '../time-flags.js';
+import type { Item, UndatedItem } from './item.js';
 
 /** A record's time, as far as it can be told. */
 export interface Dated {
@@ -14,11 +16,9 @@ export interface Dated {
   readonly written?: string;
 }
 
-const HOUR_MS = 3_600_000;
-const DAY_MS = 24 * HOUR_MS;
 /** How far a log's times may step back before it counts as a new year, or a new day. */
 const YEAR_SLACK_MS = 183 * DAY_MS;
-const DAY_SLACK_MS = 2 * HOUR_MS;
+const DAY_SLACK_MS = 2 * 3_600_000;
 
 /** A time in the year, or on the day, that it lacks: `step` such years or days after that of `start`. */
 function near({ lacks, parts }: PartialTime, start: number, step: number): WrittenTime | undefined {
@@ -41,15 +41,17 @@ function mostRecent(time: PartialTime): WrittenTime | undefined {
 export class Dater {
   /** The last time that `--time` completed, from which the next goes on. */
   private last: number | undefined;
+  private position = UNKNOWN_TIME;
 
   constructor(private readonly options: TimeOptions) {}
 
-  /** `containerTime` is when a container runtime took the line. */
-  date(time: SourceTime | undefined, containerTime: string | undefined): Dated {
-    if (typeof time === 'string') return { timestamp: time };
-    const own = this.dateOwn(time);
-    const container = own.mark || !time ? sourceTimeOf(containerTime) : undefined;
-    return pinsDown(container, time) ? { ...own, timestamp: container, mark: 'container' } : own;
+  /** Where a record's own time is in doubt, the time at which a container runtime took the line may stand in. */
+  date({ draft, entry, input, text, strayTrace }: UndatedItem): Item {
+    const own = this.dateOwn(draft.time);
+    const container = own.mark || !draft.time ? sourceTimeOf(entry.line.time) : undefined;
+    const dated: Dated = pinsDown(container, draft.time) ? { ...own, timestamp: container, mark: 'container' } : own;
+    this.position = dated.timestamp ?? this.position;
+    return { draft, entry, input, text, strayTrace, dated, position: this.position };
   }
 
   private dateOwn(time: SourceTime | undefined): Dated {

@@ -7,17 +7,21 @@ import type { Input } from '../input/inputs.js';
 import type { Dated } from './dater.js';
 
 /** A record, or other text with the record that stands for it. */
-export interface Item {
+export interface UndatedItem {
   readonly draft: Draft;
   readonly entry: Entry;
   readonly input: Input;
+  /** Redacted, and there only if the text is no log. */
+  readonly text?: string | undefined;
+  /** The redacted lines of a stack trace that has joined a JSON record. Its logger did not write them. */
+  readonly strayTrace?: string | undefined;
+}
+
+/** An item with its place in time. */
+export interface Item extends UndatedItem {
   readonly dated: Dated;
   /** Its timestamp, or else that of the last item before it, so that it stays beside that when they are sorted. */
   readonly position: string;
-  /** Redacted, and there only if the text is no log. */
-  readonly text: string | undefined;
-  /** The redacted lines of a stack trace that has joined a JSON record. Its logger did not write them. */
-  readonly strayTrace?: string | undefined;
 }
 
 /** A timestamp as text that sorts as the instant does, whatever its number of decimals. */

@@ -6,7 +6,7 @@ import { note } from '../terminal.js';
 import { patternFormat, type TextFormat } from '../text/patterns.js';
 import { type TimeOptions, timeOptionsOf } from '../time-flags.js';
 import { Dater } from './dater.js';
-import type { Item } from './item.js';
+import type { Item, UndatedItem } from './item.js';
 import { RecordReader } from './record-reader.js';
 import { TraceJoiner } from './trace-joiner.js';
 
@@ -31,7 +31,7 @@ export class Reading {
   }
 
   /** The records that have been read, but are in no batch yet. */
-  get held(): Item[] {
+  get held(): UndatedItem[] {
     return [...this.joiners].flatMap((joiner) => joiner.held);
   }
 
@@ -45,20 +45,19 @@ export class Reading {
         process.exitCode = 1;
         note(`${input.name}:${line}: ${message}`);
       };
-      const batch: Item[] = [];
+      const batch: UndatedItem[] = [];
+      const dater = new Dater(this.times);
       const joiner = new TraceJoiner(batch, isLive && input.size === undefined ? QUIET_MS : Number.POSITIVE_INFINITY);
-      const records = new RecordReader(input, joiner, new Dater(this.times), this.pattern);
+      const records = new RecordReader(input, joiner, this.pattern);
       const entries = new EntryReader(records.push, notify, records.isLogAfterPrefix);
       this.joiners.add(joiner);
       for await (const step of readLines(input, (line) => entries.push(line), notify)) {
         if (step === 'quiet' && isLive) entries.pause();
-        if (step === 'quiet') joiner.flush();
-        if (batch.length > 0) yield batch.splice(0);
+        if (step === 'end') entries.end();
+        if (step !== 'read') joiner.flush();
+        if (batch.length > 0) yield batch.splice(0).map((item) => dater.date(item));
       }
-      entries.end();
-      joiner.flush();
       this.joiners.delete(joiner);
-      if (batch.length > 0) yield batch;
     }
   }
 }

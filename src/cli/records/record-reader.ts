@@ -1,5 +1,4 @@
 import { UNRECOGNISED } from '../../contract/marks.js';
-import { UNKNOWN_TIME } from '../../contract/placeholders.js';
 import { INFO } from '../../library/severity.js';
 import type { Draft } from '../../mapping/draft.js';
 import { sourceTimeOf } from '../../mapping/times.js';
@@ -9,9 +8,7 @@ import { scrubber } from '../terminal.js';
 import { leadingTime } from '../text/header.js';
 import type { TextFormat } from '../text/patterns.js';
 import { bsdSyslog, levelAfter, needsNextLine, TEXT_FORMATS } from '../text/text-formats.js';
-import type { Dater } from './dater.js';
 import { draftsOf, withInnerRecord } from './from-entry.js';
-import type { Item } from './item.js';
 import { LooseText } from './loose-text.js';
 import type { TraceJoiner } from './trace-joiner.js';
 
@@ -20,17 +17,15 @@ function unrecognised(body: string): Draft {
   return { time, severityNumber: INFO, body, resource: {}, attributes: { [UNRECOGNISED]: true } };
 }
 
-/** Makes dated records of one input's entries, in whichever format each is. */
+/** Makes records of one input's entries, in whichever format each is. */
 export class RecordReader {
   private readonly loose = new LooseText();
   private readonly formats = this.pattern ? [this.pattern, ...TEXT_FORMATS] : TEXT_FORMATS;
-  private position = UNKNOWN_TIME;
 
   /** `pattern` is tried before the built-in text formats. */
   constructor(
     private readonly input: Input,
     private readonly joiner: TraceJoiner,
-    private readonly dater: Dater,
     private readonly pattern: TextFormat | undefined,
   ) {}
 
@@ -40,7 +35,7 @@ export class RecordReader {
 
   readonly push = (entry: Entry): void => {
     const drafts = draftsOf(entry, this.readMessage);
-    for (const draft of drafts) this.joiner.addRecord(this.itemOf(draft, entry));
+    for (const draft of drafts) this.joiner.addRecord({ draft, entry, input: this.input });
     // Text is redacted before it is taken apart, since a name in its header can make a secret of its body.
     if (drafts.length === 0) this.addText(this.loose.redacted(entry), entry);
     this.joiner.release();
@@ -60,14 +55,11 @@ export class RecordReader {
   private readonly readUnlessSyslog: TextFormat = (text) => (bsdSyslog(text) ? undefined : this.read(text));
 
   private addText(text: string, entry: Entry): void {
+    const { input } = this;
     const { time, origin } = entry.line;
-    const isSecondLine = this.joiner.completeRecord(origin, (first) => {
-      const draft = this.read(`${first.text}\n${text}`);
-      return draft && this.itemOf(draft, first.entry);
-    });
-    if (isSecondLine) return;
+    if (this.joiner.completeRecord(origin, (first) => this.read(`${first}\n${text}`))) return;
     const draft = entry.kind === 'text' && this.readLine(text, time);
-    const item = draft ? this.itemOf(draft, entry) : this.itemOf(unrecognised(text), entry, text);
+    const item = draft ? { draft, entry, input } : { draft: unrecognised(text), entry, input, text };
     if (draft || needsNextLine(text)) this.joiner.addRecord(item);
     else this.joiner.addText(item);
   }
@@ -76,11 +68,5 @@ export class RecordReader {
   private readLine(text: string, time: string | undefined): Draft | undefined {
     const draft = this.read(text) ?? (time ? levelAfter(time, text) : undefined);
     return draft || !text.includes('\xa0') ? draft : this.readMessage(text.replaceAll('\xa0', ' '));
-  }
-
-  private itemOf(draft: Draft, entry: Entry, text?: string): Item {
-    const dated = this.dater.date(draft.time, entry.line.time);
-    this.position = dated.timestamp ?? this.position;
-    return { draft, entry, input: this.input, dated, position: this.position, text };
   }
 }

@@ -1,16 +1,16 @@
 import { ERROR } from '../../library/severity.js';
-import { withAttributes } from '../../mapping/draft.js';
+import { type Draft, withAttributes } from '../../mapping/draft.js';
 import { StackTrace } from '../text/stack-trace.js';
-import type { Item } from './item.js';
+import type { UndatedItem } from './item.js';
 
 type Origin = string | undefined;
 
 /** A record and the lines after it that may be its stack trace, or such lines alone. */
 interface Block {
   readonly origin: Origin;
-  record: Item | undefined;
+  record: UndatedItem | undefined;
   trace: StackTrace | undefined;
-  readonly lines: Item[];
+  readonly lines: UndatedItem[];
   /** When other blocks began to wait behind it. */
   blocksSince: number | undefined;
 }
@@ -20,11 +20,11 @@ const MOST_WAITING = 256;
 
 const SENDER_KEYS = ['host.name', 'service.name', 'process.pid'];
 
-const canTakeTrace = ({ draft, entry }: Item): boolean =>
+const canTakeTrace = ({ draft, entry }: UndatedItem): boolean =>
   entry.kind !== 'bliss' && draft.attributes['exception.stacktrace'] === undefined;
 
 /** Whether a line that syslog or the journal took is from the process of a block, and no more severe than its record. */
-function belongsTo({ record, lines }: Block, { draft }: Item): boolean {
+function belongsTo({ record, lines }: Block, { draft }: UndatedItem): boolean {
   const above = lines.at(-1) ?? record;
   if (!above || above.text !== undefined) return false;
   if (above === record && draft.severityNumber > record.draft.severityNumber) return false;
@@ -32,7 +32,7 @@ function belongsTo({ record, lines }: Block, { draft }: Item): boolean {
 }
 
 /** Adds a line to a block, unless it is no part of the block's trace. */
-function extend(block: Block, item: Item): boolean {
+function extend(block: Block, item: UndatedItem): boolean {
   block.trace ??= new StackTrace();
   const isTaken = block.trace.add(item.draft.body);
   if (isTaken) block.lines.push(item);
@@ -40,7 +40,7 @@ function extend(block: Block, item: Item): boolean {
 }
 
 /** The record that a block's trace has joined, or else an ERROR record of the trace alone. */
-function withStackTrace(record: Item | undefined, first: Item, trace: StackTrace): Item {
+function withStackTrace(record: UndatedItem | undefined, first: UndatedItem, trace: StackTrace): UndatedItem {
   const exception = trace.attributes(record?.draft.body ?? '');
   const text = first.text === undefined ? undefined : trace.text;
   if (record) {
@@ -66,17 +66,17 @@ export class TraceJoiner {
 
   /** The items go to `output`. A quiet origin holds up the others for at most `longestWaitMs`. */
   constructor(
-    private readonly output: Item[],
+    private readonly output: UndatedItem[],
     private readonly longestWaitMs: number,
   ) {}
 
   /** The records that wait for their traces, or behind one that does. */
-  get held(): Item[] {
+  get held(): UndatedItem[] {
     return this.waiting.flatMap(({ record }) => record ?? []);
   }
 
   /** Takes a record, or its first line. A line of output that syslog or the journal took may be part of a trace. */
-  addRecord(item: Item): void {
+  addRecord(item: UndatedItem): void {
     const { origin } = item.entry.line;
     const block = item.draft.isOutputLine ? this.open.get(origin) : undefined;
     if (block && belongsTo(block, item)) {
@@ -91,7 +91,7 @@ export class TraceJoiner {
   }
 
   /** Takes a line that is no log. */
-  addText(item: Item): void {
+  addText(item: UndatedItem): void {
     const { origin } = item.entry.line;
     const block = this.open.get(origin);
     if (block && extend(block, item)) return;
@@ -102,13 +102,13 @@ export class TraceJoiner {
   }
 
   /** If the origin's last item is only the first line of a record, puts what `complete` makes of it in its place. */
-  completeRecord(origin: Origin, complete: (first: Item) => Item | undefined): boolean {
+  completeRecord(origin: Origin, complete: (firstLine: string) => Draft | undefined): boolean {
     const block = this.open.get(origin);
     if (block?.record?.text === undefined) return false;
-    const whole = complete(block.record);
-    if (whole) block.record = whole;
+    const draft = complete(block.record.text);
+    if (draft) block.record = { ...block.record, draft, text: undefined };
     else this.open.delete(origin);
-    return whole !== undefined;
+    return draft !== undefined;
   }
 
   /** Passes on the blocks that can grow no more. */
@@ -117,9 +117,9 @@ export class TraceJoiner {
     for (let block = waiting[0]; block && this.isFinished(block); block = waiting[0]) {
       waiting.shift();
       const { record, trace, lines } = block;
-      const first = trace?.size ? withStackTrace(record, lines[0] as Item, trace) : record;
+      const first = trace?.size ? withStackTrace(record, lines[0] as UndatedItem, trace) : record;
       if (first) this.output.push(first);
-      for (let index = trace?.size ?? 0; index < lines.length; index++) this.output.push(lines[index] as Item);
+      for (let index = trace?.size ?? 0; index < lines.length; index++) this.output.push(lines[index] as UndatedItem);
     }
   }
 

@@ -1,21 +1,21 @@
 import { basename } from 'node:path';
 import { excerpt } from '../../contract/fields.js';
 import type { Input } from '../input/inputs.js';
-import type { Item } from '../records/item.js';
+import type { UndatedItem } from '../records/item.js';
 import { scrubber } from '../terminal.js';
 
 /** Bounds what is remembered of an input that names ever new sources. */
 const MOST_LABELS = 1024;
 
 /** pino's `name`, which may be a field of the call's: its line does not tell that from the logger's own. */
-export function doubtfulName({ draft, entry }: Item): unknown {
+export function doubtfulName({ draft, entry }: UndatedItem): unknown {
   if (entry.kind !== 'json') return undefined;
   const { name, v: bunyanVersion } = entry.object.fields;
   return name === draft.resource['service.name'] && bunyanVersion === undefined ? name : undefined;
 }
 
 /** What can tell one source from another within the inputs. */
-const PARTS: readonly ((item: Item) => unknown)[] = [
+const PARTS: readonly ((item: UndatedItem) => unknown)[] = [
   (item) => (doubtfulName(item) === undefined ? item.draft.resource['service.name'] : undefined),
   ({ draft: { resource }, entry }) => entry.line.container ?? resource['k8s.pod.name'] ?? resource['host.name'],
 ];
@@ -39,7 +39,7 @@ export class Sources {
   }
 
   /** Looks through a batch before it is shown, so that its first line has a label too. */
-  survey(batch: readonly Item[]): void {
+  survey(batch: readonly UndatedItem[]): void {
     for (const { read, seen } of this.parts) {
       for (const item of batch) {
         const value = seen.size < 2 && read(item);
@@ -51,12 +51,12 @@ export class Sources {
   }
 
   /** An item's text as it is written. With several sources, each line starts with the label. */
-  labelled(text: string, item: Item): string {
+  labelled(text: string, item: UndatedItem): string {
     const prefix = this.areSeveral && `${this.labelOf(item).padEnd(this.width)} | `;
     return `${prefix ? text.replace(/^(?=.)/gm, () => prefix) : text}\n`;
   }
 
-  private labelOf(item: Item): string {
+  private labelOf(item: UndatedItem): string {
     const values = this.parts.map(({ read, seen }) => seen.size > 1 && read(item));
     const given = [...new Set([this.files.get(item.input), ...values])].filter((value) => typeof value === 'string');
     const key = given.join('\n');

@@ -12,7 +12,7 @@ import type { Command, Values } from '../command.js';
 import type { Input } from '../input/inputs.js';
 import type { Dated } from '../records/dater.js';
 import { noteDoubt } from '../records/doubts.js';
-import { type Item, markedParts, sortable } from '../records/item.js';
+import { type Item, markedParts, sortable, type UndatedItem } from '../records/item.js';
 import { READING_FLAGS, Reading } from '../records/reading.js';
 import { scrubber, writeOutput } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
@@ -86,7 +86,7 @@ class Viewer {
   }
 
   /** `held` are the records that come next. */
-  show(batch: readonly Item[], held: readonly Item[]): string {
+  show(batch: readonly Item[], held: readonly UndatedItem[]): string {
     const { json } = this.values;
     if (!json) this.sources.survey([...batch, ...held]);
     const texts = batch.map((item) => {
