@@ -4,10 +4,8 @@ import type { Check, Rule } from './rule.js';
 
 const SUBSYSTEMS = new Map(Object.entries(PREFIXES).map(([target, prefix]) => [prefix.slice(1), target]));
 
-/** Whether the convention lists a target. Tools have others too, with letters of their own. */
-export function isConventionTarget(target: string): boolean {
-  return Object.hasOwn(PREFIXES, target);
-}
+/** The targets that the convention lists. Tools have others too, with letters of their own. */
+export const TARGETS: readonly string[] = Object.keys(PREFIXES);
 
 /** Broken by a line that is meant as a header or a success line, and cannot be read as one. */
 export const BLISS_HEADER: Rule = {
@@ -30,7 +28,7 @@ export const BLISS_RULES: readonly Check<BlissDiagnostic | BlissDone>[] = [
       if (log.kind === 'done') return undefined;
       const owner = SUBSYSTEMS.get(log.code.slice(1, 3));
       if (owner) return owner !== log.target && `${log.code} belongs to ${owner}`;
-      return isConventionTarget(log.target) && `${log.code} does not belong to ${log.target}`;
+      return TARGETS.includes(log.target) && `${log.code} does not belong to ${log.target}`;
     },
   },
   {

@@ -72,27 +72,30 @@ class ValueCounter {
 
 /** Reads text that is known to be valid JSON, keeping what `JSON.parse` drops. */
 function readExactly(text: string): ExactObject {
-  const tokens = (text.match(TOKEN) as string[]).reverse();
+  const tokens = (text.match(TOKEN) as string[]).values();
+  const next = (): string => tokens.next().value as string;
   const displaced: Fields[] = [];
   const path: string[] = [];
-  function read(depth: number): unknown {
+  function read(token: string, depth: number): unknown {
     if (depth > DEEPEST + 1) throw new RangeError('too deep');
-    const token = tokens.pop() as string;
-    if (token !== '{' && token !== '[') return /^[-\d]/.test(token) && isLossy(token) ? token : JSON.parse(token);
-    const items: unknown[] = [];
+    if (token === '[') {
+      const items: unknown[] = [];
+      for (let item = next(); item !== ']'; item = next()) items.push(read(item, depth + 1));
+      return items;
+    }
+    if (token !== '{') return /^[-\d]/.test(token) && isLossy(token) ? token : JSON.parse(token);
     const members = new Map<string, unknown>();
-    while (token === '[' && tokens.at(-1) !== ']') items.push(read(depth + 1));
-    while (token === '{' && tokens.at(-1) !== '}') {
-      const key: string = JSON.parse(tokens.pop() as string);
+    for (let name = next(); name !== '}'; name = next()) {
+      const key: string = JSON.parse(name);
       path.push(key);
       if (members.has(key))
         displaced.push(path.reduceRight((inner, name) => ({ [name]: inner }), members.get(key)) as Fields);
-      members.set(key, read(depth + 1));
+      members.set(key, read(next(), depth + 1));
       path.pop();
     }
-    return tokens.pop() === ']' ? items : Object.fromEntries(members);
+    return Object.fromEntries(members);
   }
-  return { fields: read(0) as Fields, displaced };
+  return { fields: read(next(), 0) as Fields, displaced };
 }
 
 /**

@@ -7,9 +7,9 @@ export interface Family {
   name: string;
   readonly line: number;
   /** The word of its `# TYPE` line. */
-  declared: string | undefined;
+  declared?: string;
   /** Declared, or plain from its samples. */
-  type: MetricType | undefined;
+  type?: MetricType | undefined;
   help: string;
   readonly labels: Set<string>;
   series: number;

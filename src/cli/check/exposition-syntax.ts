@@ -45,9 +45,9 @@ export class ExpositionSyntax {
   private declare(line: ExpositionLine): string | undefined {
     if (line.kind === 'comment' || line.kind === 'malformed') return undefined;
     const metric = this.metricOf(line.name);
+    if (line.kind === 'HELP' && metric.HELP) return 'the metric has a second HELP line';
+    if (line.kind === 'TYPE' && metric.TYPE) return 'the metric has a second TYPE line, or one after its samples';
     if (line.kind !== 'sample') {
-      if (metric[line.kind])
-        return `the metric has a second ${line.kind} line${line.kind === 'TYPE' ? ', or one after its samples' : ''}`;
       metric[line.kind] = line.text;
       return undefined;
     }

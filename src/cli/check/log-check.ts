@@ -1,4 +1,4 @@
-import { BLISS_HEADER, BLISS_RULES, isConventionTarget } from '../../contract/bliss-rules.js';
+import { BLISS_HEADER, BLISS_RULES, TARGETS } from '../../contract/bliss-rules.js';
 import { excerpt } from '../../contract/fields.js';
 import type { RecordChecker } from '../../contract/record-checker.js';
 import { SECRETS } from '../../contract/record-rules.js';
@@ -73,7 +73,7 @@ export class LogCheck {
     report.addAll(applyChecks(BLISS_RULES, log), line);
     const texts = log.kind === 'done' ? [log.message] : [log.title, log.description];
     if (texts.some((text) => scrubber.holdsSecret(text))) report.add(SECRETS, 'in a Bliss log', line);
-    if (this.hasOtherTarget || isConventionTarget(log.target)) return;
+    if (this.hasOtherTarget || TARGETS.includes(log.target)) return;
     this.hasOtherTarget = true;
     const target = excerpt(scrubber.text(log.target));
     report.note(line, `${target} is not one of the convention's targets; it is taken as a tool's own`);

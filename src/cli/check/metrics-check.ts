@@ -119,8 +119,7 @@ export class MetricsCheck {
     this.stem = stem;
     this.findSecret(stem, line);
     const name = scrubber.text(stem);
-    const nothingYet = { declared: undefined, type: undefined, help: '', series: 0, isNegative: false };
-    this.family = { ...nothingYet, name, line, labels: new Set(), bounds: new Map() };
+    this.family = { name, line, help: '', series: 0, isNegative: false, labels: new Set(), bounds: new Map() };
     return this.family;
   }
 

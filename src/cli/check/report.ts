@@ -27,7 +27,7 @@ export class Report {
   checked = 0;
   /** The input that findings and notes are about. */
   file = '';
-  private readonly groups = new Map<Rule['id'], Group>();
+  private readonly broken = { MUST: new Map<Rule['id'], Group>(), SHOULD: new Map<Rule['id'], Group>() };
 
   constructor(
     private readonly unit: 'record' | 'sample',
@@ -35,9 +35,9 @@ export class Report {
   ) {}
 
   add(rule: Rule, detail: string, line: number, count = 1): void {
-    const group = this.groups.get(rule.id);
+    const group = this.broken[rule.level].get(rule.id);
     if (group) group.count += count;
-    else this.groups.set(rule.id, { rule, detail: terminalSafe(detail), file: this.file, line, count });
+    else this.broken[rule.level].set(rule.id, { rule, detail: terminalSafe(detail), file: this.file, line, count });
   }
 
   addAll(findings: readonly Finding[], line: number): void {
@@ -52,7 +52,7 @@ export class Report {
   }
 
   get passed(): boolean {
-    return this.isStrict ? this.groups.size === 0 : this.broken('MUST').length === 0;
+    return this.broken.MUST.size === 0 && (!this.isStrict || this.broken.SHOULD.size === 0);
   }
 
   toJson(): string {
@@ -72,15 +72,11 @@ export class Report {
       ].join('\n');
     });
     const verdict = this.passed ? paint('DONE', 'Passed') : paint('ERROR', 'Failed');
-    const tally = `${this.broken('MUST').length} MUST and ${this.broken('SHOULD').length} SHOULD rules broken`;
+    const tally = `${this.broken.MUST.size} MUST and ${this.broken.SHOULD.size} SHOULD rules broken`;
     return `${groups.join('')}${verdict}: ${counted(this.checked, this.unit)} checked${groups.length > 0 ? `, ${tally}` : ''}\n`;
   }
 
-  private broken(level: Rule['level']): Group[] {
-    return [...this.groups.values()].filter(({ rule }) => rule.level === level);
-  }
-
   private sorted(): Group[] {
-    return [...this.broken('MUST'), ...this.broken('SHOULD')];
+    return [...this.broken.MUST.values(), ...this.broken.SHOULD.values()];
   }
 }

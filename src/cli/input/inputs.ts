@@ -75,7 +75,7 @@ export function findInputs(paths: readonly string[], encoding: string | undefine
   return (paths.length > 0 ? paths : ['-']).map((path) => inputOf(path, encoding));
 }
 
-/** Gives an input's lines to `take`, as far as they can be read. It yields what has just happened. */
+/** Gives an input's readable lines to `take`. It yields after each step, in a pause and at the end. */
 export async function* readLines(
   input: Input,
   take: (line: Line) => void,

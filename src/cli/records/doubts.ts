@@ -34,6 +34,6 @@ export function noteDoubt(doubt: keyof typeof NOTES, { input, entry }: Item): vo
   counts.set(doubt, (counts.get(doubt) ?? 0) + 1);
 }
 
-/** How many doubts there have been whose names start so. */
-export const countOf = (start: string): number =>
-  [...counts].reduce((sum, [doubt, count]) => (doubt.startsWith(start) ? sum + count : sum), 0);
+/** The total of the doubts whose names have this prefix. */
+export const countOf = (prefix: string): number =>
+  [...counts].reduce((sum, [doubt, count]) => (doubt.startsWith(prefix) ? sum + count : sum), 0);

@@ -7,7 +7,7 @@ import type { Input } from '../input/inputs.js';
 import { scrubber } from '../terminal.js';
 import { leadingTime } from '../text/header.js';
 import type { TextFormat } from '../text/patterns.js';
-import { bsdSyslog, levelAfter, needsNextLine, TEXT_FORMATS } from '../text/text-formats.js';
+import { bsdSyslog, needsNextLine, TEXT_FORMATS, timeAndLevel } from '../text/text-formats.js';
 import { draftsOf, withInnerRecord } from './from-entry.js';
 import { LooseText } from './loose-text.js';
 import type { TraceJoiner } from './trace-joiner.js';
@@ -64,9 +64,9 @@ export class RecordReader {
     else this.joiner.addText(item);
   }
 
-  /** `time` is a container tool's. A log that was copied from a web page has no-break spaces. */
+  /** A container tool's `time` may stand in for the line's own. A log that was copied from a web page has no-break spaces. */
   private readLine(text: string, time: string | undefined): Draft | undefined {
-    const draft = this.read(text) ?? (time ? levelAfter(time, text) : undefined);
+    const draft = this.read(text) ?? (time ? timeAndLevel(`${time} ${text}`) : undefined);
     return draft || !text.includes('\xa0') ? draft : this.readMessage(text.replaceAll('\xa0', ' '));
   }
 }

@@ -122,9 +122,8 @@ export function readHeader(line: string): Fields | undefined {
   const [start, time] = TIME_FIRST.exec(line) ?? [];
   if (start && time) return afterTime(time, line.slice(start.length));
   const [both, level, later] = LEVEL_FIRST.exec(line) ?? [];
-  return both && later && namedSeverityOf(level)
-    ? afterTime(later, ` [${level}]${line.slice(both.length)}`)
-    : undefined;
+  if (!both || !later || !namedSeverityOf(level)) return undefined;
+  return afterTime(later, ` [${level}]${line.slice(both.length)}`);
 }
 
 /** The time with which a line starts, if it does. */

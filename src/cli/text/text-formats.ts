@@ -1,5 +1,5 @@
 import type { Fields } from '../../contract/fields.js';
-import { type Draft, withAttributes } from '../../mapping/draft.js';
+import { withAttributes } from '../../mapping/draft.js';
 import { fromFormat, fromJson } from '../../mapping/from-json.js';
 import { WINSTON } from '../../mapping/json-formats.js';
 import { parseObject } from '../../mapping/json-value.js';
@@ -68,7 +68,8 @@ const winstonSimple: TextFormat = (line) => {
   return more && fromFormat(WINSTON, withAttributes(own, more.fields), more.displaced);
 };
 
-const timeAndLevel: TextFormat = (line) => {
+/** Any line that starts with a time and a level. */
+export const timeAndLevel: TextFormat = (line) => {
   const fields = readHeader(line);
   return fields && fromGroups(fields, line);
 };
@@ -130,9 +131,6 @@ export const TEXT_FORMATS: readonly TextFormat[] = [
   logfmt,
   winstonSimple,
 ];
-
-/** Reads a line that starts with a level, at the time that a container tool put before it. */
-export const levelAfter = (time: string, line: string): Draft | undefined => timeAndLevel(`${time} ${line}`);
 
 /** Whether a line is the first of a record that has two. */
 export const needsNextLine = (line: string): boolean => JUL_FIRST_LINE.test(line);
