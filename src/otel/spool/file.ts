@@ -141,7 +141,7 @@ export class SpoolFile {
   /** Takes the file from another process, and finds its size and count. A torn tail counts as a line. */
   takeOver(owner: string): void {
     // A file may end inside the header, if its writer was killed just then.
-    if (!HEADER.startsWith(readRange(this.path, 0, HEADER.length).toString('latin1'))) {
+    if (!HEADER.startsWith(readRange(this.path, 0, Buffer.alloc(HEADER.length)).toString('latin1'))) {
       throw new Error('it is not in version 1 of the format; a later release may open it');
     }
     this.rename(this.offset, owner);
@@ -149,7 +149,7 @@ export class SpoolFile {
     this.lowestSeverity = 0;
     this.size = this.offset;
     const buffer = Buffer.allocUnsafe(MEASURING_BYTES);
-    const nextChunk = (): Buffer => readRange(this.path, this.size, buffer.length, buffer);
+    const nextChunk = (): Buffer => readRange(this.path, this.size, buffer);
     let last = LINE_FEED;
     for (let chunk = nextChunk(); chunk.length > 0; chunk = nextChunk()) {
       for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1)) this.count++;
@@ -162,8 +162,8 @@ export class SpoolFile {
   /** The lines from the offset on that fit `buffer`, but at least one, unless the file has been cut short. */
   nextLines(buffer: Buffer): LineRun {
     const left = this.size - this.offset;
-    let chunk = readRange(this.path, this.offset, Math.min(left, buffer.length), buffer);
-    if (!chunk.includes(LINE_FEED)) chunk = readRange(this.path, this.offset, left);
+    let chunk = readRange(this.path, this.offset, buffer.subarray(0, left));
+    if (!chunk.includes(LINE_FEED)) chunk = readRange(this.path, this.offset, Buffer.alloc(left));
     const lines: Line[] = [];
     let length = 0;
     for (const stored of linesIn(chunk)) {

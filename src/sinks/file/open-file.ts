@@ -80,6 +80,6 @@ export class OpenFile {
 
   /** Undefined at the end of the file, and if the file may be written but not read. */
   textAt(position: number, length: number): string | undefined {
-    return attempt(() => readRange(this.path, position, length).toString('latin1')) || undefined;
+    return attempt(() => readRange(this.path, position, Buffer.alloc(length)).toString('latin1')) || undefined;
   }
 }

@@ -71,7 +71,7 @@ function appendMissing(type: LogType, lines: readonly string[]): void {
   const isJson = process.env.log_type === 'json';
   sleep(PM2_WRITE_MS);
   const most = lines.reduce((sum, line) => sum + 2 * Buffer.byteLength(line) + PM2_EXTRA_BYTES, 0);
-  const tail = readRange(path, Math.max(statSync(path).size - most, 0), most);
+  const tail = readRange(path, Math.max(statSync(path).size - most, 0), Buffer.alloc(most));
   let from = 0;
   const firstMissing = lines.findIndex((line) => {
     from = tail.indexOf(isJson ? JSON.stringify(line) : line, from) + 1;
