@@ -2,26 +2,23 @@ import type { LogRecord, LogValues } from '../record/record.js';
 import type { EncodedResource } from './encoder.js';
 
 /** Turns the lines of one resource into frozen records, so that no sink can change what the next one gets. */
-export interface Decoder {
+export class Decoder {
   /** The one object that all the records share. */
   readonly resource: LogValues;
-  decode(line: string): LogRecord;
-}
+  private readonly fragment: string;
 
-/** A decoder for lines that were made with this resource. */
-export function createDecoder({ json }: EncodedResource): Decoder {
-  const fragment = `,"resource":${json},"attributes":{`;
-  const resource: LogValues = freeze(JSON.parse(json));
-  return {
-    resource,
-    decode(line) {
-      // The fragment has bare quotes, so it cannot occur inside the body. Leaving it out saves parsing it each time.
-      const record = JSON.parse(line.replace(fragment, ',"resource":0,"attributes":{'));
-      record.resource = resource;
-      freeze(record.attributes);
-      return Object.freeze(record);
-    },
-  };
+  constructor({ json }: EncodedResource) {
+    this.resource = freeze(JSON.parse(json));
+    this.fragment = `,"resource":${json},"attributes":{`;
+  }
+
+  decode(line: string): LogRecord {
+    // The fragment has bare quotes, so it cannot occur inside the body. Leaving it out saves parsing it each time.
+    const record = JSON.parse(line.replace(this.fragment, ',"resource":0,"attributes":{'));
+    record.resource = this.resource;
+    freeze(record.attributes);
+    return Object.freeze(record);
+  }
 }
 
 function freeze<Value>(value: Value): Value {

@@ -2,7 +2,7 @@ import { Dispatcher, type DispatcherHost } from '../delivery/dispatcher.js';
 import { copyOf, type Entry, entryWithText } from '../delivery/entry.js';
 import type { ManagedSink } from '../delivery/managed-sink.js';
 import { ByteWriter } from '../encoding/byte-writer.js';
-import { createDecoder, type Decoder } from '../encoding/decoder.js';
+import { Decoder } from '../encoding/decoder.js';
 import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { type EncodedResource, Encoder } from '../encoding/encoder.js';
 import { read } from '../internal/safe-read.js';
@@ -63,7 +63,7 @@ export class Pipeline implements DispatcherHost {
     this.onError = settings.onError;
     this.encoder = new Encoder(settings.redactor, settings.limits, settings.stackLevel);
     this.encodedResource = this.encoder.resource(settings.resource);
-    this.decoder = createDecoder(this.encodedResource);
+    this.decoder = new Decoder(this.encodedResource);
     this.baseAttributes = settings.jobId ? this.encode(NO_ATTRIBUTES, { 'job.id': settings.jobId }) : NO_ATTRIBUTES;
     this.held = settings.debugOnError
       ? { records: new HeldRecords(), mark: this.encode(NO_ATTRIBUTES, { 'logging.held': true }) }
@@ -79,7 +79,7 @@ export class Pipeline implements DispatcherHost {
     const resource = this.encoder.resource(this.settings.resource);
     if (resource.json === this.encodedResource.json) return;
     this.encodedResource = resource;
-    this.decoder = createDecoder(resource);
+    this.decoder = new Decoder(resource);
   }
 
   setPolicy(policy: Policy): void {
