@@ -17,6 +17,7 @@ import { StackCache } from './stack-cache.js';
 const ENVELOPE_BYTES = 224;
 const TRACE_ID = fragmentOf(',"traceId":"');
 const SPAN_ID = fragmentOf('","spanId":"');
+const LETTER_Z = 0x5a;
 const ENDING = fragmentOf('}\n');
 /** `,"severityText":"INFO","severityNumber":9,"body":`, by severity number. */
 const SEVERITIES: (Fragment | undefined)[] = [];
@@ -178,7 +179,7 @@ export class Encoder {
     if (Math.floor(time / 1000) !== Math.floor(this.time / 1000))
       this.timestamp = fragmentOf(`{"timestamp":"${new Date(time).toISOString()}"`);
     this.time = time;
-    this.milliseconds = (fourDigits((time % 1000) | 0) >> 8) | (0x5a << 24);
+    this.milliseconds = (fourDigits((time % 1000) | 0) >> 8) | (LETTER_Z << 24);
   }
 
   /** Hides the values that have become known since the attributes were encoded. */

@@ -61,7 +61,8 @@ export class KeyCache {
   }
 
   private add(parent: Key, key: string): Key {
-    const name = key.length <= KEY_BYTES && this.redactor.isInert(key) ? key : this.plainName(key);
+    const isKept = key.length <= KEY_BYTES && this.redactor.isInert(key);
+    const name: string = isKept ? key : JSON.parse(boundedJson(key, this.redactor.text, KEY_BYTES, KEY_BYTES));
     // The end of a very long key is what says most about its value.
     const judged = key.length <= KEY_BYTES ? key : key.slice(-KEY_BYTES);
     const verdict = this.redactor.key(judged, parent.path);
@@ -76,10 +77,6 @@ export class KeyCache {
     parent.children ??= new Map();
     parent.children.set(key, child);
     return child;
-  }
-
-  private plainName(key: string): string {
-    return JSON.parse(boundedJson(key, this.redactor.text, KEY_BYTES, KEY_BYTES));
   }
 }
 

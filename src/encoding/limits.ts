@@ -16,17 +16,15 @@ export const DEFAULT_LIMITS: Limits = { stringBytes: 32 * 1024, items: 1000, dep
 
 /** The `limits` option, checked and filled in. */
 export function resolveLimits(given: Partial<Limits> | undefined): Limits {
-  checkOptions('limits', given, Object.keys(DEFAULT_LIMITS));
+  const names = Object.keys(DEFAULT_LIMITS) as (keyof Limits)[];
+  checkOptions('limits', given, names);
   // A string needs room for its mark, and a record for its required fields.
   checkWholeNumber('limits.stringBytes', given?.stringBytes, 32);
   checkWholeNumber('limits.recordBytes', given?.recordBytes, 1024);
   checkWholeNumber('limits.items', given?.items, 1);
   // The serializer recurses, so the depth must stay far from the stack's size.
   checkWholeNumber('limits.depth', given?.depth, 1, 256);
-  return {
-    stringBytes: given?.stringBytes ?? DEFAULT_LIMITS.stringBytes,
-    items: given?.items ?? DEFAULT_LIMITS.items,
-    depth: given?.depth ?? DEFAULT_LIMITS.depth,
-    recordBytes: given?.recordBytes ?? DEFAULT_LIMITS.recordBytes,
-  };
+  const limits = { ...DEFAULT_LIMITS };
+  for (const name of names) limits[name] = given?.[name] ?? limits[name];
+  return limits;
 }

@@ -11,9 +11,7 @@ export class Excerpt {
 }
 
 /** The properties that the rules below look at. */
-interface Probe {
-  readonly [key: string]: unknown;
-}
+type Probe = Readonly<Record<string, unknown>>;
 
 interface ObjectRule {
   /** `tag` is the object's `Symbol.toStringTag`, which unlike `instanceof` holds across realms and polyfills. */

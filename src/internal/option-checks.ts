@@ -26,9 +26,8 @@ export function checkWholeNumber(name: string, value: unknown, least: number, mo
 /** Throws unless the option is absent, or one of these words. */
 export function checkChoice(name: string, value: unknown, choices: readonly string[]): void {
   if (value === undefined || choices.includes(value as string)) return;
-  throw new TypeError(
-    `${name} "${String(value)}" is unknown; use ${choices.slice(0, -1).join(', ')} or ${choices.at(-1)}`,
-  );
+  const known = `${choices.slice(0, -1).join(', ')} or ${choices.at(-1)}`;
+  throw new TypeError(`${name} "${String(value)}" is unknown; use ${known}`);
 }
 
 /** The option as a URL. Throws unless it is http or https. The message leaves it out, since it may hold a password. */

@@ -36,15 +36,6 @@ export interface OtlpSinkOptions {
   readonly level?: Level | undefined;
 }
 
-function checkQueueOptions({ maxQueueBytes, spool }: OtlpSinkOptions): void {
-  checkWholeNumber('otlpSink maxQueueBytes', maxQueueBytes, 1);
-  checkOptions('otlpSink spool', spool, ['directory', 'maxBytes']);
-  if (spool && (typeof spool.directory !== 'string' || spool.directory === '')) {
-    throw new TypeError("otlpSink spool.directory must be a path, such as '/var/spool/mover'");
-  }
-  checkWholeNumber('otlpSink spool.maxBytes', spool?.maxBytes, 1);
-}
-
 function urlOf(given: OtlpSinkOptions['url']): URL | undefined {
   const url = given === undefined ? undefined : httpUrl('otlpSink url', given, RECEIVER_URL);
   if (url?.pathname === '/') url.pathname = '/v1/logs';
@@ -105,8 +96,13 @@ const checksumOf = (text: string): number =>
  */
 export function otlpSink(options: OtlpSinkOptions = {}): Sink {
   checkOptions('otlpSink', options, [...HTTP_OPTIONS, 'exporter', 'spool', 'maxQueueBytes', 'level']);
-  checkQueueOptions(options);
   const { url, headers, exporter, spool, maxQueueBytes, level } = options;
+  checkWholeNumber('otlpSink maxQueueBytes', maxQueueBytes, 1);
+  checkOptions('otlpSink spool', spool, ['directory', 'maxBytes']);
+  if (spool && (typeof spool.directory !== 'string' || spool.directory === '')) {
+    throw new TypeError("otlpSink spool.directory must be a path, such as '/var/spool/mover'");
+  }
+  checkWholeNumber('otlpSink spool.maxBytes', spool?.maxBytes, 1);
   const variables = new OtlpVariables();
   const sender = exporter === undefined ? senderFromSettings(options, variables) : senderThrough(exporter, options);
   // Like the other variables, this one yields to the options.

@@ -81,9 +81,8 @@ export class Archive {
 
   /** Only regular files: a link or a pipe under such a name is not ours, and could never be finished. */
   private nextToCompress(): string | undefined {
-    return readdirSync(this.folder, { withFileTypes: true }).find(
-      (found) => found.isFile() && this.isRotated(found.name),
-    )?.name;
+    const files = readdirSync(this.folder, { withFileTypes: true });
+    return files.find((file) => file.isFile() && this.isRotated(file.name))?.name;
   }
 
   private async compressAll(): Promise<void> {
