@@ -336,6 +336,17 @@ describe('currentContext', () => {
     expect(attributes).toStrictEqual({ ratio: 'NaN', map: { self: '[circular]' } });
   });
 
+  test('a subclass of Array is a list, and a class is left out without a call of its toJSON', () => {
+    class Rows extends Array {
+      constructor(rows) {
+        super(...rows);
+      }
+    }
+    const model = Object.assign(class {}, { toJSON: () => JSON.parse('') });
+    const { attributes } = withContext({ rows: new Rows([1, 2]), model }, currentContext);
+    expect(attributes).toStrictEqual({ rows: [1, 2] });
+  });
+
   test("it has the active span's ids", () => {
     tracer.startActiveSpan('work', (span) => {
       const { traceId, spanId } = span.spanContext();
@@ -350,4 +361,18 @@ describe('currentContext', () => {
       console.log(JSON.stringify(currentContext()));`);
     expect(JSON.parse(stdout)).toEqual({ attributes: { 'job.id': '42' }, traceparent: TRACEPARENT });
   });
+});
+
+test('objects that all refer to each other do not keep later request attributes from being copied', () => {
+  const { logger, records } = capture();
+  const team = Array.from({ length: 8 }, () => ({ friends: [] }));
+  for (const member of team) member.friends.push(...team);
+  const cart = { items: 1 };
+  inRequest(() => {
+    addRequestAttributes({ team, cart });
+    addRequestAttributes({ team: 'replaced' });
+    cart.items = 2;
+    logger.info('Paid');
+  });
+  expect(records[0].attributes.cart).toEqual({ items: 1 });
 });

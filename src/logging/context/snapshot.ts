@@ -1,8 +1,8 @@
 import { DEFAULT_LIMITS } from '../../encoding/limits.js';
 import { Excerpt, isOrdinary, simplify } from '../../encoding/objects.js';
 import { TRUNCATED } from '../../encoding/strings.js';
-import { read, readProperties, unreadable } from '../../internal/safe-read.js';
-import { isError } from '../../library/call.js';
+import { readProperties, unreadable } from '../../internal/safe-read.js';
+import { attempt, isError } from '../../library/call.js';
 import type { Attributes } from '../../library/logger.js';
 
 /** A plain copy of the top level of whatever was passed as attributes. Never throws. */
@@ -24,40 +24,44 @@ export function snapshot(given: unknown): Attributes {
 const MOST_COPIES = 1000;
 
 /** A snapshot in which the lists and objects are copies too, unless the serializer has a rule of its own for them. */
-export const deepSnapshot = (given: unknown): Attributes => deepCopy(snapshot(given), false);
+export function deepSnapshot(given: unknown): Attributes {
+  const copies = new Map<object, object>();
+  const copy = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    if (copies.has(value) || copies.size >= MOST_COPIES) return copies.get(value) ?? value;
+    const result = attempt(() => (isOrdinary(value) || simplified(value, 1) === value) && copyOf(value));
+    if (!result) return value;
+    copies.set(value, result);
+    return mapMembers(result, copy, DEFAULT_LIMITS.items);
+  };
+  return mapMembers(snapshot(given), copy, DEFAULT_LIMITS.items);
+}
 
 /** A deep copy that JSON can hold. Objects are read as the serializer reads them, but nothing is redacted. */
 export function plainData(attributes: Attributes): Attributes {
-  const hasNoJson = (value: unknown): boolean =>
-    typeof value === 'number' ? !Number.isFinite(value) : typeof value === 'bigint' || typeof value === 'symbol';
-  return JSON.parse(
-    JSON.stringify(deepCopy(attributes, true), (_, value) => (hasNoJson(value) ? String(value) : value)),
-  );
-}
-
-/** Changes `attributes`. Unless `isPlain`, the objects that it does not copy stay, for the serializer to read later. */
-function deepCopy(attributes: Attributes, isPlain: boolean): Attributes {
-  const mostItems = isPlain ? Infinity : DEFAULT_LIMITS.items;
   let copiesLeft = MOST_COPIES;
   const copy = (value: unknown, ancestors: readonly object[]): unknown => {
+    if (typeof value === 'function') return undefined;
+    if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
+    if (typeof value === 'bigint' || typeof value === 'symbol') return String(value);
     if (typeof value !== 'object' || value === null) return value;
     if (ancestors.includes(value)) return '[circular]';
-    if (copiesLeft-- <= 0) return isPlain ? TRUNCATED : value;
+    if (copiesLeft-- <= 0) return TRUNCATED;
     const inside = [...ancestors, value];
     try {
-      const simpler = isOrdinary(value) ? value : simplified(value, mostItems);
-      if (simpler !== value) return isPlain ? copy(simpler, inside) : value;
-      return withCopiedMembers(Array.isArray(value) ? value.slice() : copyOf(value), inside);
+      const simpler = simplified(value, Infinity);
+      return simpler === value ? mapMembers(copyOf(value), (member) => copy(member, inside)) : copy(simpler, inside);
     } catch (thrown) {
       return unreadable(thrown);
     }
   };
-  const withCopiedMembers = <Holder extends object>(holder: Holder, ancestors: readonly object[]): Holder => {
-    for (const key of Object.keys(holder).slice(0, mostItems))
-      Reflect.set(holder, key, copy(read(holder, key), ancestors));
-    return holder;
-  };
-  return withCopiedMembers(attributes, []);
+  return JSON.parse(JSON.stringify(mapMembers(attributes, (member) => copy(member, []))));
+}
+
+/** Replaces the first members of an object or a list, in place. */
+function mapMembers(holder: Attributes, change: (member: unknown) => unknown, most = Infinity): Attributes {
+  for (const key of Object.keys(holder).slice(0, most)) Reflect.set(holder, key, change(holder[key]));
+  return holder;
 }
 
 function simplified(value: object, items: number): unknown {
@@ -65,13 +69,11 @@ function simplified(value: object, items: number): unknown {
   return simpler instanceof Excerpt ? simpler.value : simpler;
 }
 
+/** A plain object or list with the same members. A getter that throws costs its own member alone. */
 function copyOf(source: object): Attributes {
-  try {
-    return { ...source };
-  } catch {
-    // A getter threw, which costs that attribute alone.
-    return readProperties(source, Object.keys(source));
-  }
+  // `slice` would call the constructor of a subclass, which may take other arguments.
+  if (Array.isArray(source)) return ([] as unknown[]).concat(source) as object as Attributes;
+  return attempt(() => ({ ...source })) ?? readProperties(source, Object.keys(source));
 }
 
 /**
