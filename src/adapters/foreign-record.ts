@@ -6,7 +6,7 @@ import type { Logger } from '../library/logger.js';
 import { parseTemplate } from '../library/template.js';
 import { activeSpan } from '../logging/context/active-span.js';
 import { traceIdsOf } from '../logging/context/trace-ids.js';
-import { withOrigin, withStacks } from '../logging/context/with-context.js';
+import { withOrigin } from '../logging/context/with-context.js';
 import { logPrintf } from '../logging/printf-call.js';
 import { type Draft, SCOPE } from '../mapping/draft.js';
 import { takeException } from '../mapping/exceptions.js';
@@ -98,6 +98,5 @@ export function logForeign(logger: Logger, record: ForeignRecord): void {
   const span = activeSpan();
   const traceFlags = typeof fields.trace_flags === 'string' ? Number.parseInt(fields.trace_flags, 16) : undefined;
   const trace = spanId && spanId !== span?.spanId ? traceIdsOf({ traceId, spanId, traceFlags }) : span;
-  const log = (): void => logPrintf(scoped, record.severity, call, attributes);
-  withOrigin({ time: record.time, trace }, () => withStacks(log));
+  withOrigin({ time: record.time, trace }, () => logPrintf(scoped, record.severity, call, attributes), true);
 }

@@ -10,7 +10,8 @@ export function severityAmong(levels: LevelTable, name: string): number {
   const rank = levels[name];
   if (named !== undefined || rank === undefined) return named ?? INFO;
   const known = Object.entries(levels)
-    .flatMap(([other, place]) => [namedSeverityOf(other)].flatMap((severity) => (severity ? { place, severity } : [])))
+    .map(([other, place]) => ({ place, severity: namedSeverityOf(other) ?? 0 }))
+    .filter(({ severity }) => severity > 0)
     .sort((one, other) => one.severity - other.severity);
   const [lowest, highest] = [known[0], known.at(-1)];
   if (!lowest || !highest) return INFO;

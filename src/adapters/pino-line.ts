@@ -68,19 +68,15 @@ function parseLine(text: string): ExactObject | undefined {
   return parsed && text.includes('"Buffer"') ? { ...parsed, fields: withBuffers(parsed.fields) as Fields } : parsed;
 }
 
-/** The fields, with the call's errors in place of what pino wrote for them: with no serializer, that is just `{}`. */
-function withErrors(written: Fields, { object, logger }: PinoCall, errorKey: string): Fields {
-  let fields = written;
+/** Puts the call's errors in place of what pino wrote for them: with no serializer, that is just `{}`. */
+function restoreErrors(fields: Record<string, unknown>, { object, logger }: PinoCall, errorKey: string): void {
   for (const key of readKeys(object as object)) {
-    const [error, parts] = [read(object, key), written[key]];
+    const [error, parts] = [read(object, key), fields[key]];
     if (!isFields(parts) || !isReadableError(error)) continue;
     const hasSerializer = key === errorKey || read(read(logger, SERIALIZERS), key) !== undefined;
-    const restored = hasSerializer
-      ? serializedError(error, parts)
-      : restoredError(error, { ...partsOf(error), ...parts });
-    fields = { ...fields, [key]: restored };
+    if (hasSerializer) fields[key] = serializedError(error, parts);
+    else fields[key] = restoredError(error, { ...partsOf(error), ...parts });
   }
-  return fields;
 }
 
 /** Reads the line of a known call; nothing if it does not start as pino starts it. */
@@ -99,14 +95,12 @@ export function readCallLine(line: string, call: PinoCall): ForeignRecord | unde
   const [time, ...stamps] = Object.entries(
     (call.time && attempt(() => JSON.parse(`{${line.slice(opening.length + 1, timeAt)}${call.time}}`))) || {},
   );
-  const own = withoutProcess({ ...levelAttribute(label), ...Object.fromEntries(stamps), ...parsed.fields });
+  const fields = withoutProcess({ ...levelAttribute(label), ...Object.fromEntries(stamps), ...parsed.fields });
   const displaced = parsed.displaced.findLast((field) => messageKey in field);
-  if (displaced) own[`${messageKey}.field`] = displaced[messageKey];
+  if (displaced) fields[`${messageKey}.field`] = displaced[messageKey];
 
-  const nested = nestedKey && own[nestedKey];
-  const fields = isFields(nested)
-    ? { ...own, [nestedKey as string]: withErrors(nested, call, errorKey) }
-    : withErrors(own, call, errorKey);
+  const nested = nestedKey && fields[nestedKey];
+  restoreErrors(isFields(nested) ? nested : fields, call, errorKey);
   return { format, severity: pinoSeverity(levels.values, label), time: instantOf(time?.[1]), fields, nestedKey };
 }
 

@@ -96,8 +96,7 @@ export function followExpress(request: Request): void {
   watchRoute(request);
 }
 
-function onLayerStart(event: unknown): void {
-  const { req, route, incomingError } = event as LayerEvent;
+function onLayerStart({ req, route, incomingError }: LayerEvent): void {
   // The errors of `render`, `sendFile` and the router itself are published only when an error handler gets them.
   if (incomingError !== undefined) exchangeOf(req)?.fail(incomingError);
   const follower = req[ROUTE_FOLLOWER];
@@ -112,7 +111,8 @@ let listening = false;
 export function listenToExpress(): void {
   if (listening) return;
   listening = true;
-  const { subscribe } = process.getBuiltinModule('node:diagnostics_channel');
+  const channels = process.getBuiltinModule('node:diagnostics_channel');
+  const subscribe = channels.subscribe as (name: string, listener: (event: LayerEvent) => void) => void;
   subscribe(`${CHANNEL}:start`, onLayerStart);
-  subscribe(`${CHANNEL}:error`, (event) => exchangeOf((event as LayerEvent).req)?.fail((event as LayerEvent).error));
+  subscribe(`${CHANNEL}:error`, ({ req, error }) => exchangeOf(req)?.fail(error));
 }

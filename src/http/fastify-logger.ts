@@ -93,7 +93,7 @@ class FastifyShape extends PinoShape {
  */
 export function fastifyLogger(logger: Logger): FastifyLogger {
   checkLogger('fastifyLogger', logger);
-  return Object.assign(new FastifyShape(logger) as FastifyShape & FastifyLogger, {
-    secretSegments: secretSegmentsOf(logger),
-  });
+  const shape = new FastifyShape(logger);
+  shape.secretSegments = secretSegmentsOf(logger);
+  return shape as FastifyShape & FastifyLogger;
 }

@@ -117,7 +117,7 @@ export class SecretSegments {
   }
 }
 
-/** Nothing for a logger of another make, which has no rules, or if `redact.allow` exempts the path. */
+/** Nothing for a `Logger` that is not ours, which has no redaction rules, or if `redact.allow` exempts the path. */
 export function secretSegmentsOf(logger: Logger): SecretSegments | undefined {
   const redactor = redactorOf(logger.scope('') ?? logger);
   return redactor && redactor.key('url.path', []) !== 'allow' ? new SecretSegments(redactor) : undefined;

@@ -10,10 +10,10 @@ import { parseTemplate } from '../library/template.js';
 const LABEL = /([a-z_][\w.-]*(?: [\w.-]+)?)["']? ?[:=]\s*$/i;
 const LONGEST_LABEL = 80;
 
-/** Values with no keys to hide a secret under, which read better in the body. */
-function isText(value: unknown): boolean {
-  if (typeof value === 'object') return value === null || types.isDate(value) || isUrl(value);
-  return typeof value !== 'function';
+/** Whether a value has keys to hide a secret under. Any other reads better in the body. */
+function hasKeys(value: unknown): value is object {
+  if (typeof value === 'object') return value !== null && !types.isDate(value) && !isUrl(value);
+  return typeof value === 'function';
 }
 
 /** An object such as a database id, whose class gives it a text for `%s`. The built-in classes' texts say little. */
@@ -50,8 +50,8 @@ class PrintfCall {
 
   /** A value's text in the body. An object is kept apart, and leaves `standIn` there. */
   private take(value: unknown, placeholder: string, standIn: string): string {
-    if (isText(value)) return format(placeholder, isUrl(value) ? value.href : value);
-    if (standIn && placeholder === '%s' && hasOwnText(value as object)) return String(value);
+    if (!hasKeys(value)) return format(placeholder, isUrl(value) ? value.href : value);
+    if (standIn && placeholder === '%s' && hasOwnText(value)) return String(value);
     const { extras, others } = this;
     if (isReadableError(value) && !extras.has('error')) {
       extras.set('error', value);
@@ -60,15 +60,11 @@ class PrintfCall {
     }
     const label = LABEL.exec(withoutColor(this.body.slice(this.errorAt).slice(-LONGEST_LABEL)))?.[1]?.replace(' ', '_');
     if (label && label !== 'arguments' && !extras.has(label)) extras.set(label, value);
-    else if (!label && !this.attributes && isAttributes(value)) this.attributes = value;
+    else if (!label && !this.attributes && !Array.isArray(value) && isOrdinary(value)) this.attributes = value;
     else others.push(label ? { [label]: value } : value);
     if (others.length > 0) extras.set('arguments', others);
     return standIn;
   }
-}
-
-function isAttributes(value: unknown): value is object {
-  return typeof value === 'object' && !Array.isArray(value) && isOrdinary(value as object);
 }
 
 /** Logs arguments as `console.log` and pino take them, with `fields` as further attributes. */

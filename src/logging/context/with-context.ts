@@ -68,7 +68,7 @@ export function withTrace<Result>(parent: TraceParent | null | undefined, run: (
   return runIn(contextFrame(outer, {}, { ...ids, outerSpanId: activeSpan()?.spanId }, unitOf(outer)), run);
 }
 
-/** Records that `log` makes synchronously get this time and these ids, in place of the clock's and the span's. */
+/** Gives the records that `log` makes synchronously this time and these ids. For `keepsStacks`, see `withStacks`. */
 export function withOrigin<Result>(origin: Origin | undefined, log: () => Result, keepsStacks = false): Result {
   const { origin: outerOrigin, keepsStacks: outerKeepsStacks } = ambient;
   ambient.origin = origin;
