@@ -66,10 +66,10 @@ function tell(endpoint: Endpoint, message: Message): void {
 function inPrimary(collectOwn: Collect, prefix: string, logger: Logger): Collect {
   const cluster = loadCluster();
   /** A new worker takes the first free place, so that restarts do not add label values without end. */
-  const places: ({ readonly worker: Worker; readonly request: Request } | undefined)[] = [];
+  const places: { readonly worker: Worker; readonly request: Request }[] = [];
 
   async function collectWorker(place: (typeof places)[number], at: number): Promise<Snapshot[]> {
-    if (!place?.worker.isConnected()) return [];
+    if (!place.worker.isConnected()) return [];
     const name = `${prefix}worker-${at + 1}`;
     const snapshots = await place.request(WORKER_TIMEOUT_MS);
     if (!snapshots && place.worker.isConnected()) {
@@ -86,8 +86,8 @@ function inPrimary(collectOwn: Collect, prefix: string, logger: Logger): Collect
   }
 
   cluster.on('message', (worker, message?: Message) => {
-    if (message?.type !== 'barograph:metrics:join' || places.some((place) => place?.worker === worker)) return;
-    const free = places.findIndex((place) => !place?.worker.isConnected());
+    if (message?.type !== 'barograph:metrics:join' || places.some((place) => place.worker === worker)) return;
+    const free = places.findIndex((place) => !place.worker.isConnected());
     places[free < 0 ? places.length : free] = { worker, request: connect(worker, collectAll) };
   });
   for (const worker of Object.values(cluster.workers ?? {}))

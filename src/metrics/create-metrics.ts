@@ -6,7 +6,7 @@ import { ENVIRONMENT } from '../record/resource.js';
 import { createRedactor } from '../redaction/create-redactor.js';
 import { redactedValue } from '../redaction/redactor.js';
 import { isClusterWorker, joinCluster } from './cluster.js';
-import { CONTENT_TYPES, expositionOf, type Format } from './exposition.js';
+import { FORMATS, type Format } from './exposition.js';
 import { define, type MetricsSettings } from './families.js';
 import { collectedGauge } from './gauges.js';
 import { defineHealth } from './health.js';
@@ -103,7 +103,7 @@ export function createMetrics(logging: Source, options: MetricsOptions = {}): Cr
 
   const collect = collectorOf(settings, options);
   async function text(format: Format = 'prometheus'): Promise<string> {
-    if (Object.hasOwn(CONTENT_TYPES, format)) return expositionOf(await collect(), format);
+    if (Object.hasOwn(FORMATS, format)) return FORMATS[format].write(await collect());
     throw new TypeError('metrics.text takes "prometheus", "openmetrics" or nothing');
   }
 

@@ -9,14 +9,7 @@ export type GivenDefinition = HistogramDefinition<string> &
   Partial<SummaryDefinition<string>> & { readonly collect?: unknown };
 
 /** A definition that keeps the standard, with its defaults filled in. */
-export interface Definition extends MetricSubject {
-  readonly type: MetricType;
-  readonly help: string;
-  readonly quantiles: readonly number[] | undefined;
-  readonly maxSeries: number | undefined;
-  /** It is a histogram of sizes that was left on the default buckets, which are seconds. */
-  readonly hasSecondsForBytes: boolean;
-}
+export type Definition = Readonly<ReturnType<typeof checkDefinition>>;
 
 const DEFAULT_QUANTILES = [0.5, 0.9, 0.99];
 const IN_BYTES = /(?:^|_)bytes(?:_(?!(?:.*_)?(?:seconds|ratio)$)|$)/;
@@ -54,7 +47,7 @@ export function checkStandard(call: string, subject: MetricSubject): void {
 }
 
 /** Throws on a definition that is malformed, or breaks the standard. */
-export function checkDefinition(type: MetricType, given: GivenDefinition): Definition {
+export function checkDefinition(type: MetricType, given: GivenDefinition) {
   const call = `metrics.${type}`;
   checkOptions(call, given ?? null, [...OPTIONS, ...OWN_OPTIONS[type]]);
   const { name, help, justification, maxSeries } = given;
@@ -72,6 +65,7 @@ export function checkDefinition(type: MetricType, given: GivenDefinition): Defin
     buckets: type === 'histogram' ? listOf(`${call} buckets`, buckets, 'numbers', isNumber) : undefined,
     quantiles:
       type === 'summary' ? listOf(`${call} quantiles`, quantiles, 'numbers from 0 to 1', isQuantile) : undefined,
+    // A histogram of sizes that was left on the default buckets, which are seconds.
     hasSecondsForBytes: type === 'histogram' && given.buckets === undefined && IN_BYTES.test(name),
   };
   checkDistinct(`${call} labels`, labels);

@@ -13,44 +13,36 @@ export interface Observations {
 }
 
 /** Counted here, since prom-client would check and hash the labels again, which is most of what it spends. */
-class BucketCounts implements Observations {
-  /** One for each bucket alone, and a last one for what is above them all. */
-  private readonly counts: Float64Array;
-  private sum = 0;
-
-  constructor(
-    private readonly name: string,
-    private readonly bounds: readonly number[],
-  ) {
-    this.counts = new Float64Array(bounds.length + 1);
-  }
-
-  observe(value: number): void {
-    const { bounds, counts } = this;
-    let at = 0;
-    while (at < bounds.length && value > (bounds[at] as number)) at++;
-    counts[at] = (counts[at] as number) + 1;
-    this.sum += value;
-  }
-
-  samples(labels: LabelTexts): Sample[] {
-    const { name, bounds, sum } = this;
-    let count = 0;
-    const buckets = Array.from(this.counts, (inBucket, at): Sample => {
-      count += inBucket;
-      return { metricName: `${name}_bucket`, labels: { le: bounds[at] ?? '+Inf', ...labels }, value: count };
-    });
-    return [
-      ...buckets,
-      { metricName: `${name}_sum`, labels, value: sum },
-      { metricName: `${name}_count`, labels, value: count },
-    ];
-  }
+function bucketCounts(name: string, bounds: readonly number[]): Observations {
+  // One for each bucket alone, and a last one for what is above them all.
+  const counts = new Float64Array(bounds.length + 1);
+  // A field is updated in place, while a captured variable would allocate for each new fraction.
+  const total = { sum: 0 };
+  return {
+    observe(value) {
+      let at = 0;
+      while (at < bounds.length && value > (bounds[at] as number)) at++;
+      counts[at] = (counts[at] as number) + 1;
+      total.sum += value;
+    },
+    samples(labels) {
+      let count = 0;
+      const buckets = Array.from(counts, (inBucket, at): Sample => {
+        count += inBucket;
+        return { metricName: `${name}_bucket`, labels: { le: bounds[at] ?? '+Inf', ...labels }, value: count };
+      });
+      return [
+        ...buckets,
+        { metricName: `${name}_sum`, labels, value: total.sum },
+        { metricName: `${name}_count`, labels, value: count },
+      ];
+    },
+  };
 }
 
 /** An empty series of a histogram or a summary. */
 export function newObservations(client: Client, { name, help, buckets, quantiles = [] }: Definition): Observations {
-  if (buckets) return new BucketCounts(name, buckets);
+  if (buckets) return bucketCounts(name, buckets);
   // A client's summary for each series: its own keys for labels would merge series whose values hold `,` or `|`.
   const summary = new client.Summary({ name, help, percentiles: [...quantiles], ...SUMMARY_WINDOW, registers: [] });
   return {

@@ -3,12 +3,12 @@
 import type { Sample, Snapshot } from './snapshot.js';
 
 /** The formats of an exposition, each with the media type to serve it under. */
-export const CONTENT_TYPES = {
-  prometheus: 'text/plain; version=0.0.4; charset=utf-8',
-  openmetrics: 'application/openmetrics-text; version=1.0.0; charset=utf-8',
+export const FORMATS = {
+  prometheus: { write: prometheusText, contentType: 'text/plain; version=0.0.4; charset=utf-8' },
+  openmetrics: { write: openMetricsText, contentType: 'application/openmetrics-text; version=1.0.0; charset=utf-8' },
 };
 
-export type Format = keyof typeof CONTENT_TYPES;
+export type Format = keyof typeof FORMATS;
 
 const escaped = (text: string, special: RegExp): string =>
   text.replace(special, (character) => (character === '\n' ? '\\n' : `\\${character}`));
@@ -30,9 +30,12 @@ function sampleText(name: string, { labels, value }: Sample): string {
   return `${name}${pairs && `{${pairs}}`} ${numberText(value)}`;
 }
 
-function prometheusText({ name, help, type, values }: Snapshot): string {
-  const lines = values.map((sample) => `${sampleText(sample.metricName ?? name, sample)}\n`);
-  return `# HELP ${name} ${escaped(help, /[\\\n]/g)}\n# TYPE ${name} ${type}\n${lines.join('')}`;
+function prometheusText(snapshots: readonly Snapshot[]): string {
+  const texts = snapshots.map(({ name, help, type, values }) => {
+    const lines = values.map((sample) => `${sampleText(sample.metricName ?? name, sample)}\n`);
+    return `# HELP ${name} ${escaped(help, /[\\\n]/g)}\n# TYPE ${name} ${type}\n${lines.join('')}`;
+  });
+  return texts.join('\n');
 }
 
 /**
@@ -82,9 +85,4 @@ function openMetricsText(snapshots: readonly Snapshot[]): string {
     return `# HELP ${family} ${escaped(snapshot.help, /[\\\n"]/g)}\n# TYPE ${family} ${type}\n${lines.join('')}`;
   });
   return `${texts.join('')}# EOF\n`;
-}
-
-/** Metrics in OpenMetrics or in Prometheus text. */
-export function expositionOf(snapshots: readonly Snapshot[], format: Format): string {
-  return format === 'openmetrics' ? openMetricsText(snapshots) : snapshots.map(prometheusText).join('\n');
 }

@@ -26,17 +26,13 @@ export function collectedGauge<Label extends string>(
   };
 
   async function refresh(): Promise<boolean> {
-    let failure: { reason: string; error?: unknown } | undefined = { reason: `took over ${COLLECT_TIMEOUT_MS} ms` };
-    const reading = read().then(
-      () => (failure = undefined),
-      (error) => (failure = { reason: 'failed', error }),
-    );
-    await withTimeout(reading, COLLECT_TIMEOUT_MS);
-    if (wasRead && failure) {
-      const attributes = { 'event.name': 'metrics.collect.failed', 'metric.name': name, error: failure.error };
-      logger.warn(`A gauge is left out: its collect ${failure.reason}`, attributes);
+    const [outcome] = (await withTimeout(Promise.allSettled([read()]), COLLECT_TIMEOUT_MS)) ?? [];
+    if (wasRead && outcome?.status !== 'fulfilled') {
+      const attributes = { 'event.name': 'metrics.collect.failed', 'metric.name': name, error: outcome?.reason };
+      const reason = outcome ? 'failed' : `took over ${COLLECT_TIMEOUT_MS} ms`;
+      logger.warn(`A gauge is left out: its collect ${reason}`, attributes);
     }
-    wasRead = !failure;
+    wasRead = outcome?.status === 'fulfilled';
     running = undefined;
     return wasRead;
   }

@@ -5,8 +5,6 @@ import type { Definers } from './metrics.js';
 import { BASELINE } from './standard.js';
 import { warnOnce } from './warnings.js';
 
-/** From a tenth of a second to a day: the latency buckets of §5.7 end at ten seconds. */
-const JOB_BUCKETS = [0.1, 0.5, 1, 5, 15, 30, 60, 300, 900, 1800, 3600, 10_800, 21_600, 43_200, 86_400];
 /** 1973 in milliseconds. A smaller number is a time in seconds, or a duration. */
 const EARLIEST_TIME = 1e11;
 
@@ -21,7 +19,8 @@ function epochMilliseconds(time: unknown): number | undefined {
 export function defineJobs({ counter, histogram }: Definers, logger: Logger): RunJob {
   // Not `job`: Prometheus and the Pushgateway set that label themselves.
   const labels = ['job_name'] as const;
-  const buckets = JOB_BUCKETS;
+  // From a tenth of a second to a day: the latency buckets of §5.7 end at ten seconds.
+  const buckets = [0.1, 0.5, 1, 5, 15, 30, 60, 300, 900, 1800, 3600, 10_800, 21_600, 43_200, 86_400];
   const executions = counter({ name: BASELINE.jobs, help: 'Jobs that have ended.', labels: [...labels, 'outcome'] });
   const duration = histogram({ name: BASELINE.jobDuration, help: 'How long jobs ran.', labels, buckets });
   const wait = histogram({ name: BASELINE.jobWait, help: 'How long jobs waited before they ran.', labels, buckets });

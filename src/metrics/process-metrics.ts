@@ -1,5 +1,4 @@
 import { type MetricsSettings, register } from './families.js';
-import { BASELINE } from './standard.js';
 
 /** Those of prom-client's default metrics that are left out. */
 const LEFT_OUT = new Set([
@@ -15,7 +14,7 @@ const LEFT_OUT = new Set([
 
 /** Adds CPU, memory, start time, garbage collection and the event loop, unless the registry has them already. */
 export function defineProcessMetrics({ client, registry, identity }: MetricsSettings): void {
-  if (registry.getSingleMetric(BASELINE.cpu)) return;
+  if (registry.getSingleMetric('process_cpu_seconds_total')) return;
   const defaults = new client.Registry();
   client.collectDefaultMetrics({ register: defaults, labels: identity });
   for (const metric of defaults.getMetricsAsArray()) if (!LEFT_OUT.has(metric.name)) register(registry, metric, true);

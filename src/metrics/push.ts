@@ -1,7 +1,7 @@
 import { checkOptions, checkType, checkWholeNumber, httpUrl } from '../internal/option-checks.js';
 import { redactedValue } from '../redaction/redactor.js';
 import { checkStandard } from './definition.js';
-import { CONTENT_TYPES } from './exposition.js';
+import { FORMATS } from './exposition.js';
 import type { MetricsSettings } from './families.js';
 import { labelText, printable } from './label-values.js';
 import type { PushOptions } from './metrics.js';
@@ -70,7 +70,7 @@ export async function push(
   const target = `${gateway}/metrics${groupPath(settings, options)}${url.search}`;
   const headers = headersFor(url, options.headers);
   const body = await text();
-  headers.set('content-type', CONTENT_TYPES.prometheus);
+  headers.set('content-type', FORMATS.prometheus.contentType);
   try {
     // A redirect is a failure: following one to a login page would look like success.
     const signal = AbortSignal.timeout(timeoutMs);

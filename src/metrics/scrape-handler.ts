@@ -1,5 +1,5 @@
 import type { Logger } from '../library/logger.js';
-import { CONTENT_TYPES, type Format } from './exposition.js';
+import { FORMATS, type Format } from './exposition.js';
 import type { ScrapeHandler } from './metrics.js';
 
 const PLAIN_TEXT = 'text/plain; charset=utf-8';
@@ -32,7 +32,7 @@ export function scrapeHandler(text: (format: Format) => Promise<string>, logger:
     }
     try {
       const format = formatFor(request.headers.accept ?? '');
-      answer(200, CONTENT_TYPES[format], await text(format), { vary: 'Accept', 'cache-control': 'no-store' });
+      answer(200, FORMATS[format].contentType, await text(format), { vary: 'Accept', 'cache-control': 'no-store' });
     } catch (error) {
       logger.error('Metrics could not be collected', { 'event.name': 'metrics.scrape.failed', error });
       answer(500, PLAIN_TEXT, 'Metrics could not be collected; the log has the cause\n');

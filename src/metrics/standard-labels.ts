@@ -1,24 +1,25 @@
-import { wordSet, wordsOf } from './standard-names.js';
+import { anyOf } from '../redaction/text/reading.js';
+import { wordsOf } from './standard-names.js';
 
-const ID_WORDS = wordSet('id ids uuid guid ulid identifier');
+const isIdWord = anyOf('id ids uuid guid ulid identifier');
 /** What a deployment has only a fixed few of, so that their ids are bounded: `cluster_id`, `shard_id`. */
-const FIXED_THINGS = wordSet(`cluster node host server instance replica shard partition broker worker queue pool region
+const isFixedThing = anyOf(`cluster node host server instance replica shard partition broker worker queue pool region
   zone az datacenter dc site rack cpu core gpu disk service app application component model param parameter rule
   version build`);
 /** Labels that are unbounded whatever comes before them: `client_ip`, `user_email`. */
-const UNBOUNDED_ENDINGS = wordSet(`email username ip url timestamp datetime password traceparent stacktrace useragent
+const isUnboundedEnding = anyOf(`email username ip url timestamp datetime password traceparent stacktrace useragent
   ip_address email_address remote_addr remote_address client_address user_name user_agent api_key access_token
   session_token error_message stack_trace query_string raw_path created_at updated_at started_at`);
-const UNBOUNDED_NAMES = wordSet('user session token time ts');
+const isUnboundedName = anyOf('user session token time ts');
 const JOINED_ID = /^(?:request|req|user|session|trace|span|job|order|customer|account|correlation|transaction)id$/;
 
 /** Whether a label's name says that it holds an identifier, or something else without bound. */
 export function isIdentifierLabel(label: string): boolean {
   const words = wordsOf(label);
   const [last = '', before = ''] = words.toReversed();
-  if (ID_WORDS.has(last)) return !FIXED_THINGS.has(before);
-  if (JOINED_ID.test(last) || UNBOUNDED_NAMES.has(words.join('_'))) return true;
-  return UNBOUNDED_ENDINGS.has(last) || UNBOUNDED_ENDINGS.has(`${before}_${last}`);
+  if (isIdWord(last)) return !isFixedThing(before);
+  if (JOINED_ID.test(last) || isUnboundedName(words.join('_'))) return true;
+  return isUnboundedEnding(last) || isUnboundedEnding(`${before}_${last}`);
 }
 
 /** Labels whose values look like identifiers or dates, yet change only with a deployment. */
@@ -49,7 +50,7 @@ const PLACEHOLDER = /\/(?:[:{[][a-z_.[]|\*)/i;
 /** Whether a label is bounded by what it names, whatever its values look like: `git_commit`, `cluster_id`. */
 function isFixedLabel(label: string): boolean {
   const [last = '', before = ''] = wordsOf(label).toReversed();
-  return FIXED_LABELS.test(label) || (ID_WORDS.has(last) && FIXED_THINGS.has(before));
+  return FIXED_LABELS.test(label) || (isIdWord(last) && isFixedThing(before));
 }
 
 /** What kind of plainly unbounded value this is, such as `a UUID`; nothing if it may be bounded. */

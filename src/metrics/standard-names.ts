@@ -1,32 +1,31 @@
+import { anyOf } from '../redaction/text/reading.js';
+
 /** The metric types of §5.3. */
 export type MetricType = 'counter' | 'gauge' | 'histogram' | 'summary';
 
-/** The words of a list that is written with spaces between them. */
-export const wordSet = (words: string): ReadonlySet<string> => new Set(words.trim().split(/\s+/));
-
 /** Each base unit, with the spellings that it replaces. */
-const REPLACED_UNITS: Readonly<Record<string, ReadonlySet<string>>> = {
-  seconds: wordSet(`nanoseconds nanos nsec microseconds micros usec usecs milliseconds millisecond millis ms msec msecs
+const REPLACED_UNITS: Readonly<Record<string, (word: string) => boolean>> = {
+  seconds: anyOf(`nanoseconds nanos nsec microseconds micros usec usecs milliseconds millisecond millis ms msec msecs
     sec secs mins minutes hrs hours days weeks`),
-  bytes: wordSet(`bits kilobits megabits gigabits kbit mbit gbit kb mb gb tb pb kib mib gib tib kbytes mbytes kilobytes
+  bytes: anyOf(`bits kilobits megabits gigabits kbit mbit gbit kb mb gb tb pb kib mib gib tib kbytes mbytes kilobytes
     megabytes gigabytes terabytes petabytes kibibytes mebibytes gibibytes tebibytes`),
-  ratio: wordSet('percent percentage pct'),
-  meters: wordSet('km kilometers kilometres millimeters millimetres centimeters centimetres miles inches'),
-  celsius: wordSet('fahrenheit'),
+  ratio: anyOf('percent percentage pct'),
+  meters: anyOf('km kilometers kilometres millimeters millimetres centimeters centimetres miles inches'),
+  celsius: anyOf('fahrenheit'),
 };
 const BASE_UNITS = new Set(Object.keys(REPLACED_UNITS));
 
 /** Units of time only after a word for a time: `wait_us` has one, `sales_us` and `temperature_min` have none. */
-const AMBIGUOUS_TIME_UNITS = wordSet('ns us s second min minute h hr hour d day');
-const DURATIONS = wordSet('duration durations latency latencies elapsed time uptime');
+const isAmbiguousTimeUnit = anyOf('ns us s second min minute h hr hour d day');
+const isDuration = anyOf('duration durations latency latencies elapsed time uptime');
 /** Times, unless a counter counts them: `connect_timeout_total`. */
-const TIMES_OR_EVENTS = wordSet('age delay timeout timestamp wait interval ttl');
+const isTimeOrEvent = anyOf('age delay timeout timestamp wait interval ttl');
 /** What has its size in bytes. The size of a batch, a queue or a pool is a count. */
-const SIZED = wordSet('request response payload body file message object packet upload download heap memory disk');
-const STORES = wordSet('memory heap disk');
-const AMOUNTS = wordSet('usage used free available');
-const EVENTS = wordSet('errors requests failures exceptions hits misses retries calls');
-const SERIES_SUFFIXES = wordSet('count sum bucket');
+const isSized = anyOf('request response payload body file message object packet upload download heap memory disk');
+const isStore = anyOf('memory heap disk');
+const isAmount = anyOf('usage used free available');
+const isEvent = anyOf('errors requests failures exceptions hits misses retries calls');
+const isSeriesSuffix = anyOf('count sum bucket');
 
 /** The lower-case words of a name in any style: `HTTPRequests` and `http.requests` give `http` and `requests`. */
 export function wordsOf(name: string): string[] {
@@ -43,7 +42,7 @@ function stemOf(name: string): string[] {
   return words.length > 1 && words.at(-1) === 'total' ? words.slice(0, -1) : words;
 }
 
-const isTime = (word = ''): boolean => DURATIONS.has(word) || TIMES_OR_EVENTS.has(word);
+const isTime = (word = ''): boolean => isDuration(word) || isTimeOrEvent(word);
 
 /** The base unit that should stand in place of this word, if the word is another unit. */
 function baseUnitAt(words: readonly string[], at: number): string | undefined {
@@ -52,10 +51,10 @@ function baseUnitAt(words: readonly string[], at: number): string | undefined {
   // `ms_teams_…` starts with a product; `per_sec` and `last_5_minutes` say over what a value is taken.
   if (before === undefined || before === 'per' || /^\d+$/.test(before)) return undefined;
   if (BASE_UNITS.has(words.at(-1) as string)) return undefined;
-  if (AMBIGUOUS_TIME_UNITS.has(word)) {
+  if (isAmbiguousTimeUnit(word)) {
     return at === words.length - 1 && (word === 's' || isTime(before)) ? 'seconds' : undefined;
   }
-  return [...BASE_UNITS].find((base) => REPLACED_UNITS[base]?.has(word));
+  return [...BASE_UNITS].find((base) => REPLACED_UNITS[base]?.(word));
 }
 
 /** The first word of a name that is a unit, but not a base unit. */
@@ -68,8 +67,8 @@ export function missingUnit(name: string, type: MetricType | undefined): string 
   const words = stemOf(name);
   if (nonBaseUnit(name) || words.some((word) => BASE_UNITS.has(word))) return undefined;
   const [last = '', before = ''] = words.toReversed();
-  if (type === 'counter' ? DURATIONS.has(last) : isTime(last)) return 'seconds';
-  const isSize = last === 'size' ? SIZED.has(before) : AMOUNTS.has(last) && STORES.has(before);
+  if (type === 'counter' ? isDuration(last) : isTime(last)) return 'seconds';
+  const isSize = last === 'size' ? isSized(before) : isAmount(last) && isStore(before);
   return isSize ? 'bytes' : undefined;
 }
 
@@ -78,11 +77,11 @@ export function foreignSuffix(name: string, type: MetricType | undefined): strin
   const words = wordsOf(name);
   const last = words.at(-1) as string;
   if (words.length < 2 || type === undefined || type === 'counter') return undefined;
-  return last === 'total' || (type === 'gauge' && SERIES_SUFFIXES.has(last)) ? last : undefined;
+  return last === 'total' || (type === 'gauge' && isSeriesSuffix(last)) ? last : undefined;
 }
 
 /** Whether a name is one bare word for events, such as `errors`. */
-export const isBareEvent = (name: string): boolean => EVENTS.has(name.toLowerCase());
+export const isBareEvent = (name: string): boolean => isEvent(name.toLowerCase());
 
 /** The name as §5.3 and §5.4 would have it, if its words allow one. */
 export function compliantName(name: string, type: MetricType | undefined): string | undefined {
@@ -91,7 +90,7 @@ export function compliantName(name: string, type: MetricType | undefined): strin
   const words = stem.map((word, at) => baseUnitAt(stem, at) ?? word);
   const unit = missingUnit(words.join('_'), type);
   if (unit) words.push(unit);
-  const seemsCounter = wordsOf(name).at(-1) === 'total' || EVENTS.has(words.at(-1) as string);
+  const seemsCounter = wordsOf(name).at(-1) === 'total' || isEvent(words.at(-1) as string);
   if (type === 'counter' || (type === undefined && seemsCounter)) words.push('total');
   const spelling = words.join('_');
   if (stem.length === 0 || !isSnakeCase(spelling)) return undefined;

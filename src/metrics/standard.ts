@@ -41,7 +41,6 @@ export const BASELINE = {
   jobs: 'job_executions_total',
   jobDuration: 'job_execution_duration_seconds',
   jobWait: 'job_queue_wait_seconds',
-  cpu: 'process_cpu_seconds_total',
 } as const;
 
 /** A fault of a name, with the spelling that fixes all of that name's faults. */
