@@ -6,6 +6,8 @@ const MESSAGE = 'exception.message';
 const STACK = 'exception.stacktrace';
 const CAUSES = 'exception.causes';
 
+const textOf = (part: unknown): string => valueText(part ?? '');
+
 /**
  * The error in these attributes, if any: its stack, and a line for each link of the chain that the stack omits.
  * `keys` are those of the attributes that the text stands for.
@@ -14,7 +16,7 @@ export function errorChainOf(attributes: LogValues): { text: string; keys: reado
   const { [TYPE]: type, [MESSAGE]: message, [STACK]: stacktrace, [CAUSES]: causes } = attributes;
   if (type === undefined && message === undefined && stacktrace === undefined) return undefined;
 
-  const stack = valueText(stacktrace ?? '');
+  const stack = textOf(stacktrace);
   const lines = [summaryUnlessIn(stack, { type, message }), stack];
   for (const cause of [causes ?? []].flat()) {
     const summary = isDescribed(cause) ? summaryUnlessIn(stack, cause) : valueText(cause);
@@ -32,11 +34,7 @@ function isDescribed(cause: LogValue): cause is LogValues {
 /** `Type: message {"code":…}`, or nothing if the stack says it all. */
 function summaryUnlessIn(stack: string, error: Readonly<Record<string, LogValue | undefined>>): string {
   const { type, message, ...details } = error;
-  const isInStack = (part: unknown): boolean => stack.includes(valueText(part ?? ''));
-  if (Object.values(error).every(isInStack)) return '';
-  const summary = [type, message]
-    .map((part) => valueText(part ?? ''))
-    .filter(Boolean)
-    .join(': ');
+  if (Object.values(error).every((part) => stack.includes(textOf(part)))) return '';
+  const summary = [type, message].map(textOf).filter(Boolean).join(': ');
   return Object.keys(details).length > 0 ? `${summary} ${valueText(details)}` : summary;
 }

@@ -64,17 +64,12 @@ const nothing = (): void => {};
 
 /** A logger that writes nothing. */
 export const noopLogger: Logger = Object.freeze({
-  trace: nothing,
-  debug: nothing,
-  info: nothing,
-  warn: nothing,
-  error: nothing,
-  fatal: nothing,
+  ...Object.fromEntries(SEVERITY_RANGES.map((name) => [name, nothing])),
   log: nothing,
   enabled: () => false,
   child: () => noopLogger,
   scope: () => noopLogger,
-});
+}) as unknown as Logger;
 
 /** The caller's logger, with the context's attributes and under this scope; a silent one if there is none. */
 export function loggerFrom(source?: Logger | LogContext | null, scope?: string): Logger {

@@ -22,6 +22,13 @@ export function isError(value: unknown): value is Error {
   return value instanceof Error || /^\[object (Error|DOMException)]$/.test(Object.prototype.toString.call(value));
 }
 
+/** What an argument is for, unless an earlier one has that role. Throws on a revoked proxy. */
+function roleOf(value: unknown, index: number): 'body' | 'error' | 'attributes' | 'other' {
+  if (typeof value === 'string' || (index === 0 && Object(value) !== value)) return 'body';
+  if (typeof value !== 'object' || Array.isArray(value)) return 'other';
+  return isError(value) ? 'error' : 'attributes';
+}
+
 /** Sorts out arguments in any order, so that nothing that a caller passes by habit is dropped. Never throws. */
 export function readCall(severity: number, given: readonly unknown[]): Call {
   let body: string | undefined;
@@ -29,26 +36,12 @@ export function readCall(severity: number, given: readonly unknown[]): Call {
   const extras: Record<string, unknown> = {};
   const others: unknown[] = [];
   given.forEach((value, index) => {
-    try {
-      if (value == null) return;
-      if (typeof value !== 'object') {
-        if (body === undefined && (index === 0 || typeof value === 'string') && typeof value !== 'function') {
-          body = String(value);
-          return;
-        }
-      } else if (isError(value)) {
-        if (!extras.error) {
-          extras.error = value;
-          return;
-        }
-      } else if (!attributes && !Array.isArray(value)) {
-        attributes = value;
-        return;
-      }
-    } catch {
-      // A hostile proxy: the serializer marks it.
-    }
-    others.push(value);
+    if (value == null) return;
+    const role = attempt(() => roleOf(value, index));
+    if (role === 'body' && body === undefined) body = String(value);
+    else if (role === 'error' && !extras.error) extras.error = value;
+    else if (role === 'attributes' && !attributes) attributes = value;
+    else others.push(value);
   });
   const { error } = extras;
   const [other] = others;
@@ -87,10 +80,8 @@ function thrown(value: unknown): Attributes {
 }
 
 /** The nearest thing to a body in a call that has none. */
-function bodyIn(
-  { message, msg, error, err, 'event.name': event }: Attributes = {},
-  given: unknown,
-): string | undefined {
+function bodyIn(attributes: Attributes = {}, given: unknown): string | undefined {
+  const { message, msg, error, err, 'event.name': event } = attributes;
   const failure = (given ?? error ?? err) as Error | undefined;
   const candidates = [message, msg, failure?.message, failure?.name, event];
   return candidates.find((text): text is string => typeof text === 'string' && text !== '');
