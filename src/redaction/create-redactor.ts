@@ -26,13 +26,12 @@ const TEXT_RULES = [...TOKEN_RULES, ...ADDRESS_RULES, ...CHECKSUM_RULES, PHONE_R
 const NOT_PLAIN = /[^ !#-[\]-~]/;
 
 /** Rules get faster as they are used, and their answers never change, so the default ones are shared. */
-const defaultRules = lazy(() => rulesFor(redactSettings({})));
+const defaultRules = lazy(() => rulesFor({}));
 const escapesOnly = lazy(() => new Scanner([]));
 
 /** The redactor for the `redact` option, which learns the secrets in `variables`. Throws if the option is wrong. */
 export function createRedactor(options?: RedactOptions, variables: Variables = {}): Redactor {
-  const settings = redactSettings(options === undefined ? {} : options);
-  const { names, scanner } = options === undefined ? defaultRules() : rulesFor(settings);
+  const { settings, names, scanner } = options === undefined ? defaultRules() : rulesFor(options);
   const marker = settings.explain ? explainedMarker : () => REDACTED;
   // Only closures refer to the values, so that inspecting a redactor cannot show them.
   const known = new KnownValues(settings.values, settings.rules.has('environment') ? secretsIn(variables, names) : []);
@@ -76,11 +75,12 @@ const withReason = (rule: TextRule): TextRule => ({
 });
 
 /** What does not depend on known values. */
-function rulesFor(settings: RedactSettings): { names: Names; scanner: Scanner } {
+function rulesFor(options: RedactOptions): { settings: RedactSettings; names: Names; scanner: Scanner } {
+  const settings = redactSettings(options);
   const names: Names = new Names(settings, (text) => scanner.mentions(text, namedValues));
   const rules = TEXT_RULES.filter((rule) => settings.rules.has(rule.name));
   const namedValues = namedValueFinder(names);
   const finders = [namedValues, boundValueFinder(names), ...quotedValueFinders(names)];
   const scanner = new Scanner([...(settings.explain ? rules.map(withReason) : rules), ...finders]);
-  return { names, scanner };
+  return { settings, names, scanner };
 }
