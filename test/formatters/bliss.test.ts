@@ -110,6 +110,11 @@ describe('an ordinary record', () => {
     expect(log).toMatchObject({ title: 'first', description: `  second\ntime: ${TIME}` });
   });
 
+  test('takes the CR CR LF of output from a terminal for a line ending', () => {
+    const [log] = parseBliss(blissFormatter()(record({ body: 'first\r\r\nsecond\r\r\nthird\r\r\n' })));
+    expect(log).toMatchObject({ title: 'first', description: `second\nthird\ntime: ${TIME}` });
+  });
+
   test('shows an error chain in short below ERROR', () => {
     const cause = Object.assign(new RangeError('disk full', { cause: 'quota' }), { code: 'ENOSPC' });
     expect(written((logger) => logger.warn('Retrying', new Error('write failed', { cause })))).toBe(

@@ -17,7 +17,8 @@ const DIAGNOSTIC_KEYS = [...HEADER_KEYS, 'bliss.description'];
 const lettersOf = (code: string): string => code.slice(1, 3);
 const CONVENTION_LETTERS = Object.values(PREFIXES).map(lettersOf);
 
-const linesOf = (text: string): string[] => text.split(/\r?\n/).filter((line) => !isBlank(line));
+/** A terminal turns a program's own CRLF into CR CR LF. */
+const linesOf = (text: string): string[] => text.split(/\r{0,2}\n/).filter((line) => !isBlank(line));
 const matches = (value: unknown, pattern: RegExp): value is string => typeof value === 'string' && pattern.test(value);
 
 /** The level that Bliss shows for a record. */
