@@ -77,7 +77,7 @@ export class RegisteredMetric {
     return observations;
   }
 
-  /** For a gauge, this reads only what every release's metric has: `upgradeGauge` lends it to theirs. */
+  /** `upgradeGauge` copies this onto an earlier release's gauge, so for gauges it must read no newer field. */
   async get(): Promise<Snapshot & { aggregator: string }> {
     const { tables, refreshers } = this[METRIC_FAMILY];
     const refreshing = [...refreshers].map(async ([source, refresh]) => (await refresh()) === false && source);
