@@ -19,22 +19,10 @@ export const readProperties = (source: object, keys: readonly string[] = readKey
   Object.fromEntries(keys.map((key) => [key, read(source, key)]));
 
 /** An object's own enumerable keys, or none if listing them throws. */
-export function readKeys(source: object): string[] {
-  try {
-    return Object.keys(source);
-  } catch {
-    return [];
-  }
-}
+export const readKeys = (source: object): string[] => attempt(() => Object.keys(source)) ?? [];
 
 /** Whether a value is an Error; not if asking throws. */
-export function isReadableError(value: unknown): value is Error {
-  try {
-    return isError(value);
-  } catch {
-    return false;
-  }
-}
+export const isReadableError = (value: unknown): value is Error => attempt(() => isError(value)) ?? false;
 
 /** Whether a value is a URL, also one of another realm, such as Node's own under Jest's jsdom. */
 export const isUrl = (value: unknown): value is URL => read(value, Symbol.toStringTag) === 'URL';

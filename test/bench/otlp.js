@@ -10,7 +10,7 @@ import { parseArgs, promisify } from 'node:util';
 import { median, printTable } from './figures.js';
 
 const { values: options, positionals } = parseArgs({
-  options: { rounds: { type: 'string', default: '5' }, records: { type: 'string', default: '100000' } },
+  options: { rounds: { type: 'string', default: '15' }, records: { type: 'string', default: '100000' } },
   allowPositionals: true,
 });
 const RESOURCE = { 'service.name': 'mover', 'service.version': '1.4.0', 'host.name': 'node-1', 'process.pid': 4242 };

@@ -2,7 +2,7 @@ import { BACKSLASH, CLOSE_OBJECT, jsonText, QUOTE } from '../../encoding/json-te
 import { HIGHEST } from '../../library/severity.js';
 import { traceIdsOf } from '../../logging/context/trace-ids.js';
 import { isRecordTime, type LogValues } from '../../record/record.js';
-import { Repeated, repeatedOf, type Source, sourceAround, sourceOf, UNEXPECTED } from './source.js';
+import { Repeated, repeatedOf, Source, sourceOf, UNEXPECTED } from './source.js';
 
 const OPENING =
   /^\{"timestamp":"([^"]*)"(?:,"traceId":"([\da-f]{32})","spanId":"([\da-f]{16})")?(?:,"severityText":"\w*")?,"severityNumber":(\d\d?),"body":/;
@@ -72,7 +72,7 @@ export class LineReader {
   }
 
   private partsOf(line: Buffer, traceFlags: number): LineParts {
-    if (line.buffer !== this.source.buffer) this.source = sourceAround(line);
+    if (line.buffer !== this.source.buffer) this.source = new Source(line.buffer);
     const { source, resource, between } = this;
     const { bytes } = source;
     const start = line.byteOffset;

@@ -2,21 +2,18 @@
 export const UNEXPECTED = new SyntaxError('The line is not a record in compact JSON');
 
 /** JSON in UTF-8. It is read a word at a time, so at least three more bytes must follow each string. */
-export interface Source {
-  readonly buffer: ArrayBufferLike;
+export class Source {
   readonly bytes: Buffer;
   readonly view: DataView;
+
+  constructor(readonly buffer: ArrayBufferLike) {
+    this.bytes = Buffer.from(buffer);
+    this.view = new DataView(buffer);
+  }
 }
 
-/** All of a buffer's memory, in which its own bytes start at its `byteOffset`. */
-export const sourceAround = ({ buffer }: Buffer): Source => ({
-  buffer,
-  bytes: Buffer.from(buffer),
-  view: new DataView(buffer),
-});
-
 /** A source that starts with this text. */
-export const sourceOf = (text: string): Source => sourceAround(Buffer.alloc(Buffer.byteLength(text) + 3, text));
+export const sourceOf = (text: string): Source => new Source(Buffer.alloc(Buffer.byteLength(text) + 3, text).buffer);
 
 /** Eight or more bytes that are likely to come again, and are compared eight at a time. */
 export class Repeated {
