@@ -1,5 +1,5 @@
 // The least that a logger of our design must do: walk the values, read each character once, and write our line.
-// It searches nothing, and has no limits, escapes beyond quotes and line feeds, context, levels or counts.
+// It searches nothing, and has no limits, rare escapes, context, levels or counts.
 import { closeSync, openSync, writeSync } from 'node:fs';
 
 const bytes = Buffer.alloc(256 * 1024);
@@ -22,7 +22,7 @@ function string(text) {
   bytes[end++] = 0x22;
   for (let index = 0, { length } = text; index < length; index++) {
     const code = String.prototype.charCodeAt.call(text, index);
-    if (code === 0x22 || code === 0x0a) bytes[end++] = 0x5c;
+    if (code === 0x22 || code === 0x5c || code === 0x0a) bytes[end++] = 0x5c;
     if (code < 0x80) bytes[end++] = code === 0x0a ? 0x6e : code;
     else {
       if (code >= 0x800) bytes[end++] = 0xe0 | (code >> 12);

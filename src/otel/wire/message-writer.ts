@@ -18,12 +18,10 @@ const FIXED_64 = 1;
 const DELIMITED = 2;
 const FIXED_32 = 5;
 
-/** The place of the first quote, backslash or control character among four bytes, or 4 if there is none. */
-function firstSpecial(word: number): number {
-  // Each subtraction sets the high bit of the bytes that it looks for, and of no ASCII byte before the first of them.
+/** Of four bytes, sets the high bit of the first that is a quote, a backslash or a control character, and of none before it. */
+function specialBytes(word: number): number {
   const borrows = ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020);
-  const marks = borrows & ~word & 0x80808080;
-  return (32 - Math.clz32((marks - 1) & ~marks)) >> 3;
+  return borrows & ~word & 0x80808080;
 }
 
 /**
@@ -78,10 +76,11 @@ export class MessageWriter {
     let at = start + 1;
     for (;;) {
       const word = source.view.getInt32(at, true);
-      const place = firstSpecial(word);
+      const marks = specialBytes(word);
       view.setInt32(at + offset, word, true);
-      at += place;
-      if (place === 4) continue;
+      at += 4;
+      if (marks === 0) continue;
+      at -= 1 + (Math.clz32(marks & (~marks + 1)) >> 3);
       if (source.bytes[at] === QUOTE) break;
       if (source.bytes[at] !== BACKSLASH) throw UNEXPECTED;
       hasEscapes = true;
