@@ -10,17 +10,17 @@ const ESCAPES = Uint8Array.from({ length: OTHER }, (_, code) =>
 
 /**
  * Writes a text as a JSON string in the same pass that searches it for secrets. Gives false if a finder finds anything,
- * or a rare character needs `jsonText`: the caller must then discard what was written.
+ * a step of the search is new, or a rare character needs `jsonText`: the caller must then discard what was written.
  */
 export function writeIfClean(out: ByteWriter, triggers: Triggers, text: string): boolean {
   const length = lengthOf(text);
   // No UTF-16 unit that is written here takes more than three bytes.
   out.reserve(length * 3 + 2);
   const { bytes } = out;
+  const { table } = triggers;
   let at = out.length;
   bytes[at++] = QUOTE;
   for (let index = 0, state = START; ; index++) {
-    const { table } = triggers;
     const offset = (at - index) | 0;
     let code = 0;
     // Most text is ASCII that needs no escape and ends no trigger. V8 makes a loop tighter if it has no call.
@@ -55,7 +55,9 @@ export function writeIfClean(out: ByteWriter, triggers: Triggers, text: string):
       bytes[at++] = isFirst ? 0xf0 | (point >> 18) : 0x80 | ((point >> 6) & 0x3f);
       bytes[at++] = 0x80 | ((isFirst ? point >> 12 : point) & 0x3f);
     }
-    const entry = triggers.entry(state, Math.min(code, OTHER));
+    const entry = table[state + Math.min(code, OTHER)] as number;
+    // The redactor's own scan will work this step out. V8 would compile a call for that into this function.
+    if (entry === 0) return false;
     state = stateOf(entry);
     if (entry < 0 && (entry & ENDS_TRIGGER) !== 0 && triggers.findAt(state, text, index + 1)) return false;
   }

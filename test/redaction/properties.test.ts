@@ -83,9 +83,9 @@ test('a text that is written in one pass needs no redaction, and is written as i
       fc.string({ unit: 'grapheme' }),
     ),
     (redactor, given) => {
-      const out = new ByteWriter();
+      const [out, redacted] = [new ByteWriter(), redactor.text(given)];
       if (redactor.holdsListed(given) || !writeIfClean(out, redactor.triggers, given)) return;
-      expect([redactor.text(given), out.endAsText()]).toEqual([given, jsonText(given)]);
+      expect([redacted, out.endAsText()]).toEqual([given, jsonText(given)]);
     },
   );
 });
@@ -232,4 +232,11 @@ test("MySQL's password hash is hidden whatever its first digit", () => {
   const { text } = createRedactor();
   const hashes = [...'0123456789ABCDEF'].map((first) => text(`found *${first}${'A1B'.repeat(13)}`));
   expect(new Set(hashes)).toEqual(new Set(['found [REDACTED]']));
+});
+
+test('ordinary text is written in one pass once the redactor has scanned it', () => {
+  const { text, triggers } = createRedactor({});
+  const isWritten = (given) => writeIfClean(new ByteWriter(), triggers, given);
+  text('Übertragung 98 "done"\n');
+  expect(isWritten('Übertragung 98 "done"\n')).toBe(true);
 });
