@@ -149,7 +149,8 @@ test.each(['', 'buffered: true'])('memory goes back down after a huge record (%s
 test('a throw in the middle of a member, as when the stack runs out, leaves no part of it in the line', () => {
   const { logger, lines } = capture();
   const attributes = { first: 1, text: `password=${SECRET}` };
-  logger.info('Known keys', attributes);
+  // The body and the keys are then known, so that the throw falls in the text's value.
+  logger.info('Cut short', attributes);
   const stringify = vi.spyOn(JSON, 'stringify').mockImplementationOnce(() => {
     throw new RangeError('No stack');
   });
