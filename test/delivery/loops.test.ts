@@ -157,12 +157,13 @@ test.each([
     let round = 0;
     function next() {
       logger.info('Round');
-      if (++round % 5000 === 0) { gc(); heap.push(process.memoryUsage().heapUsed); }
+      if (++round % 25_000 === 0) { gc(); heap.push(process.memoryUsage().heapUsed); }
       if (heap.length < 3) ${again};
       else console.log(heap[2] - heap[1]);
     }
     ${again};`,
     { env: { NODE_OPTIONS: '--expose-gc' } },
   );
-  expect(Number.parseInt(stdout, 10)).toBeLessThan(300_000);
+  // 40 bytes a call. Code that V8 compiles meanwhile can add a few hundred kilobytes.
+  expect(Number.parseInt(stdout, 10)).toBeLessThan(1_000_000);
 });
