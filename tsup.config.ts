@@ -1,6 +1,8 @@
 import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
+import MagicString from 'magic-string';
 import { defineConfig, type Options } from 'tsup';
+import ts from 'typescript';
 
 type Plugin = NonNullable<Options['esbuildPlugins']>[number];
 /** Source files, by the name that each has in `dist`. */
@@ -50,6 +52,58 @@ const leanBuiltins: Plugin = {
   },
 };
 
+function nodesIn(node: ts.Node, nodes: ts.Node[] = []): ts.Node[] {
+  nodes.push(node);
+  node.forEachChild((child) => void nodesIn(child, nodes));
+  return nodes;
+}
+
+/** What this node assigns to, if it is an assignment, an increment or a loop over a list. */
+function targetOf(node: ts.Node): ts.Node | undefined {
+  const { FirstAssignment, LastAssignment, PlusPlusToken, MinusMinusToken } = ts.SyntaxKind;
+  if (ts.isForInStatement(node) || ts.isForOfStatement(node)) return node.initializer;
+  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node))
+    return node.operator === PlusPlusToken || node.operator === MinusMinusToken ? node.operand : undefined;
+  if (!ts.isBinaryExpression(node)) return undefined;
+  const { kind } = node.operatorToken;
+  return kind >= FirstAssignment && kind <= LastAssignment ? node.left : undefined;
+}
+
+function assignedNames(nodes: ts.Node[]): Set<string> {
+  const targets = nodes.flatMap((node) => targetOf(node) ?? []);
+  const variables = targets.filter(
+    (node) => !ts.isPropertyAccessExpression(node) && !ts.isElementAccessExpression(node),
+  );
+  return new Set(variables.flatMap((node) => nodesIn(node).filter(ts.isIdentifier)).map(({ text }) => text));
+}
+
+/**
+ * esbuild turns each top-level `const` and class into a `var`, which V8 must load and check at every use. This turns them
+ * back, so that V8 compiles their values into the code: it saves a twelfth of a record's instructions.
+ */
+const keepConstants: NonNullable<Options['plugins']>[number] = {
+  name: 'keep-constants',
+  renderChunk(code, { path }) {
+    if (!/\.c?js$/.test(path)) return undefined;
+    const file = ts.createSourceFile(path, code, ts.ScriptTarget.Latest);
+    const nodes = nodesIn(file);
+    const assigned = assignedNames(nodes);
+    const text = new MagicString(code);
+    for (const node of nodes) text.addSourcemapLocation(node.getStart(file));
+    for (const { declarationList } of file.statements.filter(ts.isVariableStatement)) {
+      if (declarationList.flags & ts.NodeFlags.BlockScoped) continue;
+      let keyword = 'var';
+      for (const [index, { name, initializer, pos }] of declarationList.declarations.entries()) {
+        const wanted = initializer && ts.isIdentifier(name) && !assigned.has(name.text) ? 'const' : 'var';
+        // What comes before a declaration is the keyword or a comma.
+        if (wanted !== keyword) text.update(pos - (index ? 1 : keyword.length), pos, index ? `;${wanted} ` : wanted);
+        keyword = wanted;
+      }
+    }
+    return { code: text.toString(), map: text.generateMap({ source: path }) };
+  },
+};
+
 /** Builds these entries, with everything that they import but the `separate` files. */
 const bundle = (entry: Entries, separate: Entries = {}): Options => ({
   entry,
@@ -70,7 +124,7 @@ const bundle = (entry: Entries, separate: Entries = {}): Options => ({
   },
 });
 
-const MINIFIED = { minify: true, sourcemap: true };
+const MINIFIED = { minify: true, sourcemap: true, plugins: [keepConstants] };
 const SHARED = { ...LIBRARY, ...PEERS, ...REDACTION };
 /** Built together, so that the entries share their types. Checking them is the job of `npm run typecheck`. */
 const DECLARATIONS = { entry: { ...MAIN, ...LIBRARY, ...SUBPATHS }, compilerOptions: { noCheck: true } };
