@@ -63,6 +63,7 @@ export const SCENARIOS = {
   },
   payload: {
     share: 0.04,
+    leastWarmUp: 5000,
     samples: payloads,
     step: (log, n, samples) => log.info('Webhook received', { seq: n, payload: pick(samples, n) }),
     mark: numbered,
