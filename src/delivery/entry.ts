@@ -25,15 +25,13 @@ export interface RecordFacts {
 
 /** One record on its way to a sink. Its bytes may be reused once the write has returned: keep only a `copyOf` it. */
 export interface Entry extends RecordFacts {
-  /** Starts with the JSON line, or a formatter's text, in UTF-8. */
+  /** The JSON line, or a formatter's text, in UTF-8 and with its line feed. */
   readonly bytes: Buffer;
-  /** Where the line ends, after its line feed. */
   readonly length: number;
   /** The decoded line, once a sink has asked for it. */
   record?: LogRecord;
 }
 
-/** The entry for these bytes, which are exactly its line. */
 function entryWith(facts: RecordFacts, bytes: Buffer): Entry {
   const { severityNumber, time, clockTime, traceFlags, gap } = facts;
   return { severityNumber, time, clockTime, traceFlags, gap, bytes, length: bytes.length };
@@ -42,7 +40,7 @@ function entryWith(facts: RecordFacts, bytes: Buffer): Entry {
 /** The entry for this text and a line feed. */
 export const entryWithText = (facts: RecordFacts, text: string): Entry => entryWith(facts, Buffer.from(`${text}\n`));
 
-/** An entry with bytes of its own, which are exactly its line and keep no pooled buffer alive. */
+/** An entry with bytes of its own, which keep no pooled buffer alive. */
 export const copyOf = (entry: Entry): Entry => entryWith(entry, Buffer.alloc(entry.length, entry.bytes));
 
 /** An entry's line, without the line feed. */

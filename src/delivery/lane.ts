@@ -1,6 +1,6 @@
 import { copyOf, type Entry } from './entry.js';
 
-/** A record that was taken from a queue. Its bytes are its own, and are exactly its line. */
+/** A record that was taken from a queue. Its bytes are its own. */
 export interface Queued extends Entry {
   /** Its place among all that the queue has taken. */
   readonly order: number;
@@ -58,7 +58,7 @@ export class Lane {
     view.setFloat64(end + CLOCK_TIME, entry.clockTime, true);
     view.setUint32(end + LENGTH, length, true);
     view.setUint8(end + TRACE_FLAGS, entry.traceFlags);
-    entry.bytes.copy(chunk.bytes, end + HEADER_BYTES, 0, length);
+    chunk.bytes.set(entry.bytes, end + HEADER_BYTES);
     chunk.end = end + HEADER_BYTES + length;
   }
 

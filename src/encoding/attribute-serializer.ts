@@ -50,9 +50,9 @@ export class AttributeSerializer extends Serializer {
   writeAttributes(): void {
     const { out, below, source } = this;
     const start = out.length;
-    out.fragment(below);
+    if (below.length > 0) out.fragment(below);
     this.addSource(source);
-    if (this.error === undefined && below.error) this.addError(below.error, source);
+    if (this.error === undefined && below.error !== undefined) this.addError(below.error, source);
     if (this.needsTidying) out.rewrite(start, out.length, tidy);
     this.enclose(start, OPEN_OBJECT);
   }
@@ -61,7 +61,7 @@ export class AttributeSerializer extends Serializer {
   toEncoded(): EncodedAttributes {
     const { out, room, below } = this;
     this.isReusable = true;
-    out.fragment(below);
+    if (below.length > 0) out.fragment(below);
     this.addSource(this.source);
     if (this.needsTidying) out.rewrite(0, out.length, tidy);
     return {

@@ -12,7 +12,9 @@ export interface Fragment {
 const USUAL_BYTES = 16 * 1024;
 const MOST_SPARES = 4;
 const WORD_BYTES = 8;
-const SPACES = 0x20202020;
+/** Words are copied in pairs, so that most keys take one step. */
+const PAIR_BYTES = 2 * WORD_BYTES;
+const LONGEST_KEPT_VIEW = 2048;
 
 /** Several are in use at once: a record's, its context's, a new key's, and those of records logged meanwhile. */
 const spares: ByteWriter[] = [];
@@ -22,7 +24,9 @@ export class ByteWriter {
   length = 0;
   bytes: Buffer = Buffer.allocUnsafeSlow(USUAL_BYTES);
   view = new DataView(this.bytes.buffer);
-  private capacity = USUAL_BYTES - WORD_BYTES;
+  private capacity = USUAL_BYTES - PAIR_BYTES;
+  /** Views of the buffer's start, by length. To make one costs as much as to copy a line. */
+  private views: Buffer[] = [];
 
   /** An empty writer. A record that is made while another is being written or delivered gets one of its own. */
   static take(): ByteWriter {
@@ -36,7 +40,7 @@ export class ByteWriter {
     if (this.capacity < 8 * USUAL_BYTES && spares.length < MOST_SPARES) spares.push(this);
   }
 
-  /** Makes room for so many more bytes, and for a word that reaches past them. It may replace `bytes` and `view`. */
+  /** Makes room for so many more bytes, and for a pair of words that reaches past them. It may replace `bytes` and `view`. */
   reserve(count: number): void {
     if (this.length + count > this.capacity) this.grow(this.length + count);
   }
@@ -54,9 +58,25 @@ export class ByteWriter {
   fragment({ words, length: count }: Fragment): void {
     this.reserve(count);
     const { view, length } = this;
-    for (let index = 0; index < words.length; index++)
-      view.setFloat64(length + index * WORD_BYTES, words[index] as number, true);
-    this.length = length + count;
+    const end = length + count;
+    this.length = end;
+    let index = 0;
+    let at = length;
+    do {
+      const second = words[index + 1] as number;
+      view.setFloat64(at, words[index] as number, true);
+      view.setFloat64((at + WORD_BYTES) | 0, second, true);
+      index = (index + 2) | 0;
+      at = (at + PAIR_BYTES) | 0;
+    } while (at < end);
+  }
+
+  /** Faster than a fragment from about 100 bytes on, but slower to prepare. */
+  append(bytes: Uint8Array): void {
+    const { length } = bytes;
+    this.reserve(length);
+    this.bytes.set(bytes, this.length);
+    this.length += length;
   }
 
   /** A number as JSON; as a string if JSON has no such number. */
@@ -74,6 +94,14 @@ export class ByteWriter {
     this.text(text);
   }
 
+  /** All that was written, and no more. It is valid until the writer is released. */
+  written(): Buffer {
+    const { length } = this;
+    if (length > LONGEST_KEPT_VIEW) return this.bytes.subarray(0, length);
+    this.views[length] ??= this.bytes.subarray(0, length);
+    return this.views[length];
+  }
+
   /** Releases the writer, and gives all that was written as text. */
   endAsText(): string {
     this.release();
@@ -84,21 +112,21 @@ export class ByteWriter {
   endAsWords(): number[] {
     this.release();
     const { view, length } = this;
-    // The last word must not keep what an earlier record left in the buffer.
-    view.setUint32(length, SPACES);
-    view.setUint32(length + 4, SPACES);
-    // Never empty, so that V8 stores all fragments' words in the same way.
-    const words = new Array<number>((length >>> 3) + 1);
+    // The last words must not keep what an earlier record left in the buffer.
+    view.setFloat64(length, 0);
+    view.setFloat64(length + WORD_BYTES, 0);
+    const words = new Array<number>((Math.max(length - 1, 0) >> 4) * 2 + 2);
     for (let index = 0; index < words.length; index++) words[index] = view.getFloat64(index * WORD_BYTES, true);
     return words;
   }
 
   private grow(needed: number): void {
-    const bytes = Buffer.allocUnsafeSlow(Math.max(needed, this.capacity * 2) + WORD_BYTES);
+    const bytes = Buffer.allocUnsafeSlow(Math.max(needed, this.capacity * 2) + PAIR_BYTES);
     this.bytes.copy(bytes);
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
-    this.capacity = bytes.length - WORD_BYTES;
+    this.capacity = bytes.length - PAIR_BYTES;
+    this.views = [];
   }
 }
 

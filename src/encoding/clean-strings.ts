@@ -1,5 +1,6 @@
 import { lengthOf, unitAt } from '../internal/string-access.js';
-import { ENDS_TRIGGER, OTHER, START, stateOf, type Triggers } from '../redaction/text/triggers.js';
+import type { Redactor } from '../redaction/redactor.js';
+import { ENDS_TRIGGER, OTHER, START, stateOf } from '../redaction/text/triggers.js';
 import type { ByteWriter } from './byte-writer.js';
 import { BACKSLASH, QUOTE } from './json-text.js';
 
@@ -9,16 +10,17 @@ const ESCAPES = Uint8Array.from({ length: OTHER }, (_, code) =>
 );
 
 /**
- * Writes a text as a JSON string in the same pass that searches it for secrets. Gives false if a finder finds anything,
- * a step of the search is new, or a rare character needs `jsonText`: the caller must then discard what was written.
+ * Writes a text as a JSON string in the same pass that searches it for secrets, and gives the number of bytes. Writes
+ * nothing if that is more than `most`, anything is found, a step of the search is new, or a rare character needs `jsonText`.
  */
-export function writeIfClean(out: ByteWriter, triggers: Triggers, text: string): boolean {
+export function writeIfClean(out: ByteWriter, redactor: Redactor, text: string, most: number): number {
   const length = lengthOf(text);
+  if (length > most || redactor.holdsListed(text)) return 0;
   // No UTF-16 unit that is written here takes more than three bytes.
   out.reserve(length * 3 + 2);
-  const { bytes } = out;
-  const { table } = triggers;
-  let at = out.length;
+  const { bytes, length: start } = out;
+  const { table } = redactor.triggers;
+  let at = start;
   bytes[at++] = QUOTE;
   for (let index = 0, state = START; ; index++) {
     const offset = (at - index) | 0;
@@ -37,9 +39,9 @@ export function writeIfClean(out: ByteWriter, triggers: Triggers, text: string):
     if (code < OTHER) {
       const letter = ESCAPES[code] as number;
       if (letter !== 0) bytes[at++] = BACKSLASH;
-      else if (code < 0x20) return false;
+      else if (code < 0x20) return 0;
       bytes[at++] = letter || code;
-    } else if (code < 0xa0 || (code | 1) === 0x2029) return false;
+    } else if (code < 0xa0 || (code | 1) === 0x2029) return 0;
     else if (code < 0x800) {
       bytes[at++] = 0xc0 | (code >> 6);
       bytes[at++] = 0x80 | (code & 0x3f);
@@ -51,17 +53,18 @@ export function writeIfClean(out: ByteWriter, triggers: Triggers, text: string):
       // Each half of a surrogate pair writes two of the character's four bytes.
       const isFirst = code < 0xdc00;
       const point = text.codePointAt(isFirst ? index : index - 1) ?? 0;
-      if (point <= 0xffff) return false;
+      if (point <= 0xffff) return 0;
       bytes[at++] = isFirst ? 0xf0 | (point >> 18) : 0x80 | ((point >> 6) & 0x3f);
       bytes[at++] = 0x80 | ((isFirst ? point >> 12 : point) & 0x3f);
     }
     const entry = table[state + Math.min(code, OTHER)] as number;
     // The redactor's own scan will work this step out. V8 would compile a call for that into this function.
-    if (entry === 0) return false;
+    if (entry === 0) return 0;
     state = stateOf(entry);
-    if (entry < 0 && (entry & ENDS_TRIGGER) !== 0 && triggers.findAt(state, text, index + 1)) return false;
+    if (entry < 0 && (entry & ENDS_TRIGGER) !== 0 && redactor.triggers.findAt(state, text, index + 1)) return 0;
   }
-  bytes[at] = QUOTE;
-  out.length = at + 1;
-  return true;
+  bytes[at++] = QUOTE;
+  if (at - start > most) return 0;
+  out.length = at;
+  return at - start;
 }

@@ -22,8 +22,10 @@ const ENDING = fragmentOf('}\n');
 /** `,"severityText":"INFO","severityNumber":9,"body":`, by severity number. */
 const SEVERITIES: (Fragment | undefined)[] = [];
 
-/** A resource encoded once for all its records. The fragment is all that stands between the body and the attributes. */
-export interface EncodedResource extends Fragment {
+/** A resource encoded once for all its records. */
+export interface EncodedResource {
+  /** All that stands between the body and the attributes. */
+  readonly bytes: Buffer;
   readonly json: string;
   /** The bytes that a line has left for its body and attributes. */
   readonly room: number;
@@ -90,8 +92,8 @@ export class Encoder {
     const out = ByteWriter.take();
     new AttributeSerializer(out, { ...this.rules, limits: wide }, 0, room, attributes, NO_ATTRIBUTES).writeAttributes();
     const json = out.endAsText();
-    const { words, length } = fragmentOf(`,"resource":${json},"attributes":`);
-    return { words, length, json, room: limits.recordBytes - ENVELOPE_BYTES - Buffer.byteLength(json) };
+    const bytes = Buffer.from(`,"resource":${json},"attributes":`);
+    return { bytes, json, room: limits.recordBytes - ENVELOPE_BYTES - Buffer.byteLength(json) };
   }
 
   /** Encodes attributes on top of others, for reuse. If they serve one record, its `severity` allows them stacks. */
@@ -149,7 +151,7 @@ export class Encoder {
     const bodyStart = out.length;
     serializer.writeBody(body);
     const bodyEnd = out.length;
-    out.fragment(resource);
+    out.append(resource.bytes);
     serializer.writeAttributes();
     serializer.hideErrorSecrets(bodyStart, bodyEnd);
     out.fragment(ENDING);

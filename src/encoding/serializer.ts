@@ -1,5 +1,4 @@
 import { read, readProperties, unreadable } from '../internal/safe-read.js';
-import { lengthOf } from '../internal/string-access.js';
 import { attempt, isError } from '../library/call.js';
 import { isMarker } from '../redaction/markers.js';
 import { isBoundToSecret, type Judge } from '../redaction/names/sibling-key-rules.js';
@@ -76,14 +75,11 @@ export class Serializer {
 
   /** A string, redacted. Nearly all are clean and fit, and need only the one pass that writes them. */
   protected string(text: string, mayBeStack = false): void {
-    const { out, room } = this;
-    const { redactor, limits } = this.rules;
-    const start = out.length;
-    const most = Math.min(room, limits.stringBytes);
-    const isTried = !mayBeStack && lengthOf(text) <= most && !redactor.holdsListed(text);
-    if (isTried && writeIfClean(out, redactor.triggers, text) && out.length - start <= most) {
-      this.room = room - (out.length - start);
-    } else this.otherString(text, start, most);
+    const { rules, room } = this;
+    const most = Math.min(room, rules.limits.stringBytes);
+    const written = mayBeStack ? 0 : writeIfClean(this.out, rules.redactor, text, most);
+    if (written > 0) this.room = room - written;
+    else this.otherString(text, most);
   }
 
   protected describe(error: Error): ErrorDescription {
@@ -135,9 +131,9 @@ export class Serializer {
     else this.otherScalar(value);
   }
 
-  private otherString(text: string, start: number, most: number): void {
+  private otherString(text: string, most: number): void {
     const { out, rules } = this;
-    out.length = start;
+    const start = out.length;
     if (text.length <= most && rules.stacks.write(out, text) && out.length - start <= this.room) {
       this.room -= out.length - start;
       return;

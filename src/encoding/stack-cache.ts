@@ -1,5 +1,5 @@
 import type { Redactor } from '../redaction/redactor.js';
-import { type ByteWriter, type Fragment, fragmentOf } from './byte-writer.js';
+import type { ByteWriter } from './byte-writer.js';
 import { writeIfClean } from './clean-strings.js';
 import { jsonText } from './json-text.js';
 
@@ -12,7 +12,7 @@ const FIRST_FRAME = '\n    at ';
  * line, so this saves scanning and escaping the rest, which is most of what an error costs.
  */
 export class StackCache {
-  private readonly known = new Array<{ frames: string; json: Fragment } | undefined>(SLOTS);
+  private readonly known = new Array<{ frames: string; json: Buffer } | undefined>(SLOTS);
 
   constructor(private readonly redactor: Redactor) {}
 
@@ -20,27 +20,23 @@ export class StackCache {
   write(out: ByteWriter, text: string): boolean {
     const start = text.indexOf(FIRST_FRAME);
     if (start < 0 || text.length - start > LONGEST_FRAMES) return false;
-    const heading = text.slice(0, start);
-    const plainEnd = out.length + start + 2;
-    const { redactor } = this;
-    const isPlain =
-      !redactor.holdsListed(heading) && writeIfClean(out, redactor.triggers, heading) && out.length === plainEnd;
+    const isPlain = writeIfClean(out, this.redactor, text.slice(0, start), start + 2) > 0;
     const json = isPlain ? this.framesJson(text.slice(start)) : undefined;
     if (json === undefined) return false;
     // The frames go in place of the closing quote.
     out.length--;
-    out.fragment(json);
+    out.append(json);
     return true;
   }
 
   /** Without the opening quote. */
-  private framesJson(frames: string): Fragment | undefined {
+  private framesJson(frames: string): Buffer | undefined {
     const slot = frames.length % SLOTS;
     const known = this.known[slot];
     if (known?.frames === frames) return known.json;
     const quoted = jsonText(frames);
     if (Buffer.byteLength(quoted) !== quoted.length || this.redactor.text(frames) !== frames) return undefined;
-    const json = fragmentOf(quoted.slice(1));
+    const json = Buffer.alloc(quoted.length - 1, quoted.slice(1));
     // Parsing makes a copy, which does not hold on to the message that the frames were cut from.
     this.known[slot] = { frames: JSON.parse(quoted), json };
     return json;

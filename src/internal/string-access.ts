@@ -2,9 +2,7 @@
 // each use, which nearly doubles the cost of a scan. These two need no look-up, whatever the layout.
 
 /** `text.charCodeAt(index)`. */
-export function unitAt(text: string, index: number): number {
-  return String.prototype.charCodeAt.call(text, index);
-}
+export const unitAt = (text: string, index: number): number => String.prototype.charCodeAt.call(text, index);
 
 /** `text.length`. */
 // biome-ignore lint/style/useTemplate: `+` tells the compiler that this is a string, and a template would be a call

@@ -264,12 +264,7 @@ export class Pipeline implements DispatcherHost {
   }
 }
 
-function entryIn(
-  { bytes, length }: ByteWriter,
-  severityNumber: number,
-  time: number,
-  clockTime: number,
-  ids?: TraceIds,
-): Entry {
-  return { severityNumber, time, clockTime, traceFlags: ids?.traceFlags ?? 0, gap: undefined, bytes, length };
+function entryIn(out: ByteWriter, severityNumber: number, time: number, clockTime: number, ids?: TraceIds): Entry {
+  const traceFlags = ids?.traceFlags ?? 0;
+  return { severityNumber, time, clockTime, traceFlags, gap: undefined, bytes: out.written(), length: out.length };
 }

@@ -26,7 +26,7 @@ test('the queue keeps order and its cap, loses nothing uncounted, and never shed
         held.delete(oldest);
       } else {
         held.set(time, step);
-        queue.push({ bytes: Buffer.alloc(50), length: step.bytes, severityNumber: step.severity, time });
+        queue.push({ bytes: Buffer.alloc(step.bytes), length: step.bytes, severityNumber: step.severity, time });
       }
       expect(queue.size).toBe(held.size);
       expect([...held.values()].reduce((sum, { bytes }) => sum + bytes, 0)).toBeLessThanOrEqual(100);
@@ -51,7 +51,7 @@ test('records of any size come out as they went in, also after they were lent an
         else if (step === 'lend') queue.restore(queue.lend(4, 20_000));
         else {
           given.push({ ...step, time, clockTime: time + 0.5, traceFlags: time % 2 });
-          queue.push({ ...given.at(-1), bytes: reused.fill(time) });
+          queue.push({ ...given.at(-1), bytes: reused.fill(time).subarray(0, step.length) });
         }
       });
       taken.push(...queue.take(Infinity));
@@ -64,8 +64,10 @@ test('records of any size come out as they went in, also after they were lent an
 
 test.each([8200, 17_000, 33_000, 66_000])('records of %i bytes between small ones waste little memory', (length) => {
   const queue = new PriorityQueue({ lose: expect.unreachable }, 1e9);
-  const bytes = Buffer.alloc(length);
-  for (let n = 0; n < 200; n++) queue.push({ bytes, length: n % 2 ? length : 300, severityNumber: 9, time: n });
+  for (let n = 0; n < 200; n++) {
+    const bytes = Buffer.alloc(n % 2 ? length : 300);
+    queue.push({ bytes, length: bytes.length, severityNumber: 9, time: n });
+  }
   const buffers = new Set(queue.take(Infinity).map((queued) => queued.bytes.buffer));
   const used = [...buffers].reduce((sum, { byteLength }) => sum + byteLength, 0);
   expect(used / (100 * (length + 300))).toBeLessThan(1.2);

@@ -84,7 +84,7 @@ test('a text that is written in one pass needs no redaction, and is written as i
     ),
     (redactor, given) => {
       const [out, redacted] = [new ByteWriter(), redactor.text(given)];
-      if (redactor.holdsListed(given) || !writeIfClean(out, redactor.triggers, given)) return;
+      if (!writeIfClean(out, redactor, given, Infinity)) return;
       expect([redacted, out.endAsText()]).toEqual([given, jsonText(given)]);
     },
   );
@@ -235,8 +235,8 @@ test("MySQL's password hash is hidden whatever its first digit", () => {
 });
 
 test('ordinary text is written in one pass once the redactor has scanned it', () => {
-  const { text, triggers } = createRedactor({});
-  const isWritten = (given) => writeIfClean(new ByteWriter(), triggers, given);
-  text('Übertragung 98 "done"\n');
+  const redactor = createRedactor({});
+  const isWritten = (given) => writeIfClean(new ByteWriter(), redactor, given, Infinity) > 0;
+  redactor.text('Übertragung 98 "done"\n');
   expect(isWritten('Übertragung 98 "done"\n')).toBe(true);
 });

@@ -51,7 +51,7 @@ export class LineBuffer {
   add(entry: Entry): void {
     const end = this.length + entry.length;
     if (end > this.buffer.length) this.buffer = Buffer.concat([this.buffer.subarray(0, this.length)], end);
-    entry.bytes.copy(this.buffer, this.length, 0, entry.length);
+    this.buffer.set(entry.bytes, this.length);
     this.length = end;
     this.entries.push(entry);
   }
