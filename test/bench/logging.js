@@ -71,8 +71,6 @@ const TABLES = [
     pairs: [['barograph, 100 known values', 'barograph']],
   },
 ];
-/** These two take several times as long, so they get fewer calls. */
-const SLOW = ['winston', 'logtape'];
 
 function chosenScenarios() {
   const chosen = options.only.split(',');
@@ -92,7 +90,7 @@ function takesPart(contender, scenario) {
 }
 
 function turn(contender, scenario, folder) {
-  const calls = SLOW.includes(contender) ? options.calls / 5 : options.calls;
+  const { calls } = options;
   const program = fileURLToPath(new URL('turn.js', import.meta.url));
   // The shell's variables could set a level, or add known values.
   const env = { BENCH_LOG: LOG_FILE };

@@ -47,7 +47,6 @@ export const SCENARIOS = {
     mark: (n) => `/fields/${n}?`,
   },
   error: {
-    share: 0.2,
     step: (log, n) => log.error('Transfer failed', new Error(`Disk ${n} is not ready`)),
     mark: (n) => `Disk ${n} is not ready`,
   },
@@ -62,8 +61,7 @@ export const SCENARIOS = {
     step: (log, n) => log.makeChild({ 'request.id': `req-${n}`, attempt: n & 3 }),
   },
   payload: {
-    share: 0.04,
-    leastWarmUp: 5000,
+    share: 0.1,
     samples: payloads,
     step: (log, n, samples) => log.info('Webhook received', { seq: n, payload: pick(samples, n) }),
     mark: numbered,
@@ -79,7 +77,6 @@ export const SCENARIOS = {
     mark: (n) => `"${n} `,
   },
   headers: {
-    share: 0.5,
     samples: headers,
     step: (log, n, samples) => log.info('Request received', { seq: n, headers: pick(samples, n) }),
     mark: numbered,
@@ -89,13 +86,11 @@ export const SCENARIOS = {
     mark: numbered,
   },
   numbers: {
-    share: 0.4,
     samples: series,
     step: (log, n, samples) => log.info('Series read', { seq: n, pressures: pick(samples, n) }),
     mark: numbered,
   },
   'long fractions': {
-    share: 0.2,
     samples: longFractions,
     step: (log, n, samples) => log.info('Series read', { seq: n, pressures: pick(samples, n) }),
     mark: numbered,

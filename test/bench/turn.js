@@ -6,11 +6,11 @@ import { SCENARIOS, SECRET } from './scenarios.js';
 
 const [contenderName, scenarioName, path, calls] = process.argv.slice(2);
 const contender = CONTENDERS[contenderName];
-const { prepare, samples, step, mark, share = 1, leastWarmUp = 30_000, writes = true } = SCENARIOS[scenarioName];
+const { prepare, samples, step, mark, share = 1, writes = true } = SCENARIOS[scenarioName];
 const measured = Math.round(Number(calls) * share);
 // CPU time includes the compiler's threads, so their work must be over before the measurement. Node 26 optimises a
-// function after some 15,000 calls, however long each takes.
-const warmUp = Math.max(measured >> 1, leastWarmUp);
+// function only after some 15,000 calls, however long each takes.
+const warmUp = measured >> 1;
 
 const { log: root, close } = await contender.open(path);
 const log = prepare?.(root) ?? root;
