@@ -29,7 +29,7 @@ export function writeIfClean(out: ByteWriter, redactor: Redactor, text: string, 
     for (; index < length; index++) {
       code = unitAt(text, index);
       if (code >= OTHER) break;
-      const next = table[(state + code) | 0] as number;
+      const next = table[(state + code) >>> 0] as number;
       if (next <= 0) break;
       state = next;
       bytes[(offset + index) | 0] = code;

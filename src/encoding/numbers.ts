@@ -17,37 +17,37 @@ export function writeNumber(view: DataView, start: number, number: number): numb
   const size = Math.abs(number);
   if (!(size < 1e9)) return 0;
   const whole = size | 0;
-  let at = start;
-  if (number < 0) view.setUint8(at++, MINUS);
-  let count = 1 + +(whole >= 10) + +(whole >= 100) + +(whole >= 1000);
-  for (let power = 1e4; power <= whole; power *= 10) count++;
-  at = writeDigits(view, at, whole, count);
-  if (whole === size) return at;
-  view.setUint8(at++, POINT);
+  if (number < 0) view.setUint8(start, MINUS);
+  const first = number < 0 ? start + 1 : start;
+  const point = writeWhole(view, first, whole);
+  if (whole === size) return point;
   const fourPlaces = ((size - whole) * 1e4 + 0.5) | 0;
   // No two numbers of up to 15 digits are the same double, so if these read back the same they are the fewest.
   const isShort = (whole * 1e4 + fourPlaces) / 1e4 === size;
-  at = isShort ? writeDigits(view, at, fourPlaces, 4) : writeLongFraction(view, at, size, whole === 0 ? 0 : count);
+  const wholeDigits = whole === 0 ? 0 : point - first;
+  let at = isShort ? writeFour(view, point + 1, fourPlaces) : writeLongFraction(view, point, number, wholeDigits);
+  view.setUint8(point, POINT);
   // The last zeros go, up to four at a time.
   for (let zeros = 4; at > 0 && zeros === 4; at -= zeros) zeros = Math.clz32(view.getInt32(at - 4, true) ^ ZEROS) >> 3;
   return at;
 }
 
-/** Writes a whole number as `count` digits, nine at most, and up to three bytes of no meaning after them. */
-function writeDigits(view: DataView, start: number, whole: number, count: number): number {
-  let at = start;
-  let rest = whole | 0;
-  if (count > 8) {
-    view.setUint8(at++, ZERO + ((rest / 1e8) | 0));
-    rest %= 1e8;
-  }
-  if (count > 4) {
-    const upper = (rest / 1e4) | 0;
-    view.setUint32(at, fourDigits(upper) >>> (Math.max(8 - count, 0) * 8), true);
-    view.setUint32(start + count - 4, fourDigits(rest - upper * 1e4), true);
-  } else view.setUint32(at, fourDigits(rest) >>> ((4 - count) * 8), true);
-  return start + count;
+/** Writes a whole number below 2^31, and up to three bytes of no meaning after it. */
+function writeWhole(view: DataView, start: number, whole: number): number {
+  const upper = (whole / 1e4) | 0;
+  const top = (whole / 1e8) | 0;
+  const leading = top || upper || whole;
+  const zeros = +(leading < 10) + +(leading < 100) + +(leading < 1000);
+  view.setInt32(start, fourDigits(leading) >> (zeros << 3), true);
+  let at = start + 4 - zeros;
+  if (top > 0) at = writeFour(view, at, upper - top * 1e4);
+  return upper > 0 ? writeFour(view, at, whole - upper * 1e4) : at;
 }
+
+const writeFour = (view: DataView, at: number, whole: number): number => {
+  view.setInt32(at, fourDigits(whole), true);
+  return at + 4;
+};
 
 /** The characters of a number below 10,000, the first in the lowest byte. Both pairs are divided by ten at once. */
 export function fourDigits(whole: number): number {
@@ -58,7 +58,8 @@ export function fourDigits(whole: number): number {
 }
 
 /** Scales the fraction to 17 significant digits, and rounds it to 15, 16 or 17: the first that reads back the same. */
-function writeLongFraction(view: DataView, start: number, size: number, wholeDigits: number): number {
+function writeLongFraction(view: DataView, point: number, number: number, wholeDigits: number): number {
+  const size = Math.abs(number);
   let places = 17 - wholeDigits;
   while (places < POWERS.length && size * (POWERS[places] as number) < 1e16) places++;
   const powerOfTwo = size < 1 ? highestBit(size * 2 ** 20) * 2 ** -20 : highestBit(size);
@@ -80,9 +81,12 @@ function writeLongFraction(view: DataView, start: number, size: number, wholeDig
   const isAtEdge = Math.abs(toHundreds - halfGap) < MARGIN || Math.abs(toTens - halfGap) < MARGIN;
   const isTie = toTens > 5 - MARGIN || Math.abs(ones - lower) > 0.5 - MARGIN;
   if (isAtEdge || isTie || lower < 0 || rounded >= 1e8 || upper >= 1e9) return 0;
-  let at = start;
-  for (; places > 17; places--) view.setUint8(at++, ZERO);
-  return writeDigits(view, places > 8 ? writeDigits(view, at, upper, places - 8) : at, rounded | 0, 8);
+  // A leading 1 keeps the zeros after it, and is then overwritten.
+  const zeros = Math.max(places - 17, 0);
+  const at = writeWhole(view, point + zeros, ((POWERS[places - zeros - 8] as number) + upper) | 0);
+  for (let zero = 1; zero <= zeros; zero++) view.setUint8(point + zero, ZERO);
+  const middle = ((rounded | 0) / 1e4) | 0;
+  return writeFour(view, writeFour(view, at, middle), (rounded | 0) - middle * 1e4);
 }
 
 const highestBit = (number: number): number => 1 << (31 - Math.clz32(number));
