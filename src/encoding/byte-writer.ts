@@ -15,6 +15,8 @@ const WORD_BYTES = 8;
 /** Words are copied in pairs, so that most keys take one step. */
 const PAIR_BYTES = 2 * WORD_BYTES;
 const LONGEST_KEPT_VIEW = 2048;
+/** Zeros would make a subnormal number, which some processors copy slowly, or as zero. */
+const SPACES = Buffer.alloc(WORD_BYTES, ' ').readDoubleLE();
 
 /** Several are in use at once: a record's, its context's, a new key's, and those of records logged meanwhile. */
 const spares: ByteWriter[] = [];
@@ -113,8 +115,8 @@ export class ByteWriter {
     this.release();
     const { view, length } = this;
     // The last words must not keep what an earlier record left in the buffer.
-    view.setFloat64(length, 0);
-    view.setFloat64(length + WORD_BYTES, 0);
+    view.setFloat64(length, SPACES);
+    view.setFloat64(length + WORD_BYTES, SPACES);
     const words = new Array<number>((Math.max(length - 1, 0) >> 4) * 2 + 2);
     for (let index = 0; index < words.length; index++) words[index] = view.getFloat64(index * WORD_BYTES, true);
     return words;
