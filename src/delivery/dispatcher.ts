@@ -48,8 +48,8 @@ export class Dispatcher {
   deliver(entry: Entry, entryFor?: (sink: ManagedSink) => Entry | undefined): void {
     for (const sink of this.sinks) {
       if (entry.severityNumber < sink.threshold) continue;
-      const own = entryFor ? entryFor(sink) : entry;
-      if (own) sink.write(own);
+      const own = entryFor === undefined ? entry : entryFor(sink);
+      if (own !== undefined) sink.write(own);
     }
     if (this.exit.over && !this.isSettling && this.exit.tasks.has(this.settleLast)) this.settleAtExit();
   }

@@ -6,7 +6,7 @@ import { AttributeSerializer } from './attribute-serializer.js';
 import { ByteWriter, type Fragment, fragmentOf, textIn } from './byte-writer.js';
 import { type EncodedAttributes, mergeEncoded, NO_ATTRIBUTES, tidy } from './encoded-attributes.js';
 import type { WrittenStacks } from './errors.js';
-import { JSON_STRING, jsonText, QUOTE } from './json-text.js';
+import { CLOSE_OBJECT, JSON_STRING, jsonText, QUOTE } from './json-text.js';
 import { KeyCache } from './keys.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { fourDigits } from './numbers.js';
@@ -18,7 +18,7 @@ const ENVELOPE_BYTES = 224;
 const TRACE_ID = fragmentOf(',"traceId":"');
 const SPAN_ID = fragmentOf('","spanId":"');
 const LETTER_Z = 0x5a;
-const ENDING = fragmentOf('}\n');
+const LINE_FEED = 0x0a;
 /** `,"severityText":"INFO","severityNumber":9,"body":`, by severity number. */
 const SEVERITIES: (Fragment | undefined)[] = [];
 
@@ -154,7 +154,8 @@ export class Encoder {
     out.append(resource.bytes);
     serializer.writeAttributes();
     serializer.hideErrorSecrets(bodyStart, bodyEnd);
-    out.fragment(ENDING);
+    out.byte(CLOSE_OBJECT);
+    out.byte(LINE_FEED);
   }
 
   /** Calls `encode` with `written` as the errors whose stacks count as written. */

@@ -1,4 +1,7 @@
 // One contender of http.js: tells its parent the CPU time that it has used, and what it has served when told to stop.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { randomUUID } from 'node:crypto';
+import { openSync, writeSync } from 'node:fs';
 import { createServer } from 'node:http';
 
 const LOGGERS = {
@@ -13,6 +16,17 @@ const LOGGERS = {
     const { default: pinoHttp } = await import('pino-http');
     const middleware = pinoHttp({}, pino.destination({ dest: path, sync: true }));
     return { middleware, note: (request, item) => request.log.info({ item }, 'Item read') };
+  },
+  /** No logger: each request gets an id in its response and an ambient context, and a ready line is written. */
+  floor(path) {
+    const [descriptor, context] = [openSync(path, 'a'), new AsyncLocalStorage()];
+    const line = Buffer.from(`${JSON.stringify({ attributes: { 'http.response.status_code': 200 } }).padEnd(550)}\n`);
+    function middleware(_request, response, next) {
+      const id = randomUUID();
+      response.setHeader('x-request-id', id).on('finish', () => writeSync(descriptor, line));
+      context.run(id, next);
+    }
+    return { middleware };
   },
 };
 

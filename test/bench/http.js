@@ -25,11 +25,7 @@ const CONNECTIONS = 32;
 const TURN = 20;
 /** Until then, the servers are still being compiled. */
 const WARM_UP_ROUNDS = 30;
-/** How to tell each contender's access record. */
-const CONTENDERS = {
-  barograph: (record) => record.attributes['http.response.status_code'] === 200,
-  'pino-http': (record) => record.res?.statusCode === 200,
-};
+const isAccessRecord = ({ attributes, res }) => (attributes?.['http.response.status_code'] ?? res?.statusCode) === 200;
 /** What an API client behind a proxy sends. pino-http logs it all by default. */
 const USUAL_HEADERS = [
   'user-agent: python-requests/2.32.3',
@@ -42,6 +38,7 @@ const USUAL_HEADERS = [
 const SCENARIOS = [
   { name: 'node:http, Host header only', framework: 'node:http', records: 1, headers: [] },
   { name: 'node:http', framework: 'node:http', records: 1, headers: USUAL_HEADERS },
+  { name: 'node:http, floor', contender: 'floor', framework: 'node:http', records: 1, headers: USUAL_HEADERS },
   { name: 'node:http, handler logs', framework: 'node:http', records: 2, headers: USUAL_HEADERS },
   { name: 'Express, handler logs', framework: 'Express', records: 2, headers: USUAL_HEADERS },
 ];
@@ -69,7 +66,7 @@ function load(socket, requests) {
   });
 }
 
-async function checkLines(path, isAccessRecord, served, recordsPerRequest) {
+async function checkLines(path, served, recordsPerRequest) {
   let [access, all] = [0, 0];
   for await (const line of createInterface(createReadStream(path))) {
     all++;
@@ -93,7 +90,7 @@ async function start(contender, { framework, records, headers }, folder) {
   async function stop() {
     for (const socket of sockets) socket.off('end', hungUp).end();
     const [served] = await Promise.all([ask('stop'), once(server, 'exit')]);
-    await checkLines(path, CONTENDERS[contender], served, records);
+    await checkLines(path, served, records);
     rmSync(path);
   }
   return { server, stop, ask, turn: () => Promise.all(sockets.map((socket, index) => load(socket, requests[index]))) };
@@ -110,7 +107,8 @@ async function timeRounds(both, rounds) {
 }
 
 async function runOnce(scenario, folder) {
-  const both = await Promise.all(Object.keys(CONTENDERS).map((contender) => start(contender, scenario, folder)));
+  const contenders = [scenario.contender ?? 'barograph', 'pino-http'];
+  const both = await Promise.all(contenders.map((contender) => start(contender, scenario, folder)));
   try {
     await timeRounds(both, WARM_UP_ROUNDS);
     const [ours, theirs] = await timeRounds(both, Number(options.rounds));
