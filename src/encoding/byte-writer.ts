@@ -14,7 +14,7 @@ const MOST_SPARES = 4;
 const WORD_BYTES = 8;
 /** Words are copied in pairs, so that most keys take one step. */
 const PAIR_BYTES = 2 * WORD_BYTES;
-const LONGEST_KEPT_VIEW = 2048;
+const LONGEST_KEPT_VIEW = 1000;
 /** Zeros would make a subnormal number, which some processors copy slowly, or as zero. */
 const SPACES = Buffer.alloc(WORD_BYTES, ' ').readDoubleLE();
 
@@ -60,25 +60,23 @@ export class ByteWriter {
   fragment({ words, length: count }: Fragment): void {
     this.reserve(count);
     const { view, length } = this;
-    const end = length + count;
-    this.length = end;
+    this.length = length + count;
     let index = 0;
-    let at = length;
     do {
+      const at = (length + (index << 3)) | 0;
+      // Read first, since V8 checks every object again after a write to a `DataView`.
       const second = words[index + 1] as number;
       view.setFloat64(at, words[index] as number, true);
       view.setFloat64((at + WORD_BYTES) | 0, second, true);
       index = (index + 2) | 0;
-      at = (at + PAIR_BYTES) | 0;
-    } while (at < end);
+    } while (index << 3 < count);
   }
 
-  /** Faster than a fragment from about 100 bytes on, but slower to prepare. */
+  /** For long JSON that serves many records: a native copy beats a fragment's from about 100 bytes on. */
   append(bytes: Uint8Array): void {
-    const { length } = bytes;
-    this.reserve(length);
+    this.reserve(bytes.length);
     this.bytes.set(bytes, this.length);
-    this.length += length;
+    this.length += bytes.length;
   }
 
   /** A number as JSON; as a string if JSON has no such number. */
@@ -117,7 +115,7 @@ export class ByteWriter {
     // The last words must not keep what an earlier record left in the buffer.
     view.setFloat64(length, SPACES);
     view.setFloat64(length + WORD_BYTES, SPACES);
-    const words = new Array<number>((Math.max(length - 1, 0) >> 4) * 2 + 2);
+    const words = new Array<number>(2 * ((length >> 4) + 1));
     for (let index = 0; index < words.length; index++) words[index] = view.getFloat64(index * WORD_BYTES, true);
     return words;
   }

@@ -6,7 +6,7 @@ import { AttributeSerializer } from './attribute-serializer.js';
 import { ByteWriter, type Fragment, fragmentOf, textIn } from './byte-writer.js';
 import { type EncodedAttributes, mergeEncoded, NO_ATTRIBUTES, tidy } from './encoded-attributes.js';
 import type { WrittenStacks } from './errors.js';
-import { CLOSE_OBJECT, JSON_STRING, jsonText, QUOTE } from './json-text.js';
+import { CLOSE_OBJECT, JSON_STRING, jsonText, LINE_FEED, QUOTE } from './json-text.js';
 import { KeyCache } from './keys.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { fourDigits } from './numbers.js';
@@ -18,7 +18,6 @@ const ENVELOPE_BYTES = 224;
 const TRACE_ID = fragmentOf(',"traceId":"');
 const SPAN_ID = fragmentOf('","spanId":"');
 const LETTER_Z = 0x5a;
-const LINE_FEED = 0x0a;
 /** `,"severityText":"INFO","severityNumber":9,"body":`, by severity number. */
 const SEVERITIES: (Fragment | undefined)[] = [];
 
@@ -48,11 +47,9 @@ function newRules(redactor: Redactor, limits: Limits, stackLevel: number, writte
 export class Encoder {
   private cached: SerializerRules;
   private version: number;
-  private time = -1;
-  /** The start of a line, with a timestamp in the same second as `time`. */
+  private second = -1;
+  /** The start of a line, with a timestamp in that second. */
   private timestamp: Fragment = NO_ATTRIBUTES;
-  /** The milliseconds of `time` and the `Z`, as four bytes. */
-  private milliseconds = 0;
 
   constructor(
     private readonly redactor: Redactor,
@@ -106,9 +103,8 @@ export class Encoder {
     const most = Math.floor(resource.room / 3);
     // An eighth of what is free stays so, or one huge value would leave none for later children and scopes.
     const room = most - Math.floor((most - below.bytes) / 8);
-    const out = ByteWriter.take();
     this.refresh(below);
-    return new AttributeSerializer(out, this.rules, severity, room, attributes, below).toEncoded();
+    return new AttributeSerializer(ByteWriter.take(), this.rules, severity, room, attributes, below).toEncoded();
   }
 
   /** Both sets as one. On a clash, `upper` wins. */
@@ -122,9 +118,12 @@ export class Encoder {
 
   /** Writes the start of a line: its timestamp and trace ids. */
   opening(out: ByteWriter, time: number, trace: TraceIds | undefined): void {
-    if (time !== this.time) this.setTime(time);
+    const second = Math.floor(time / 1000);
+    if (second !== this.second) this.timestamp = fragmentOf(`{"timestamp":"${new Date(time).toISOString()}"`);
+    this.second = second;
     out.fragment(this.timestamp);
-    out.view.setInt32(out.length - '000Z"'.length, this.milliseconds, true);
+    const milliseconds = fourDigits((time - second * 1000) | 0) >> 8;
+    out.view.setInt32(out.length - '000Z"'.length, milliseconds | (LETTER_Z << 24), true);
     if (trace === undefined) return;
     out.fragment(TRACE_ID);
     out.text(trace.traceId);
@@ -133,7 +132,7 @@ export class Encoder {
     out.byte(QUOTE);
   }
 
-  /** Writes the rest of a line, with its line feed. */
+  /** Writes the rest of a line, with its line feed. `written` replaces the errors whose stacks count as written. */
   line(
     out: ByteWriter,
     severity: number,
@@ -141,13 +140,15 @@ export class Encoder {
     resource: EncodedResource,
     below: EncodedAttributes,
     attributes: unknown,
+    written?: WrittenStacks,
   ): void {
     SEVERITIES[severity] ??= fragmentOf(
       `,"severityText":"${severityTextOf(severity)}","severityNumber":${severity},"body":`,
     );
     out.fragment(SEVERITIES[severity]);
     this.refresh(below);
-    const serializer = new AttributeSerializer(out, this.rules, severity, resource.room, attributes, below);
+    const rules = written === undefined ? this.rules : { ...this.rules, written };
+    const serializer = new AttributeSerializer(out, rules, severity, resource.room, attributes, below);
     const bodyStart = out.length;
     serializer.writeBody(body);
     const bodyEnd = out.length;
@@ -158,17 +159,6 @@ export class Encoder {
     out.byte(LINE_FEED);
   }
 
-  /** Calls `encode` with `written` as the errors whose stacks count as written. */
-  withWritten<Result>(written: WrittenStacks, encode: () => Result): Result {
-    const usual = this.rules.written;
-    this.rules.written = written;
-    try {
-      return encode();
-    } finally {
-      this.rules.written = usual;
-    }
-  }
-
   /** The line for a record that was made elsewhere, without a line feed. */
   encodeRecord({ timestamp, traceId, spanId, severityNumber, body, resource, attributes }: RecordParts): string {
     const encodedResource = this.resource(resource);
@@ -176,13 +166,6 @@ export class Encoder {
     out.text(jsonText({ timestamp, traceId, spanId }).slice(0, -1));
     this.line(out, severityNumber, body, encodedResource, NO_ATTRIBUTES, attributes);
     return out.endAsText().slice(0, -1);
-  }
-
-  private setTime(time: number): void {
-    if (Math.floor(time / 1000) !== Math.floor(this.time / 1000))
-      this.timestamp = fragmentOf(`{"timestamp":"${new Date(time).toISOString()}"`);
-    this.time = time;
-    this.milliseconds = (fourDigits((time % 1000) | 0) >> 8) | (LETTER_Z << 24);
   }
 
   /** Hides the values that have become known since the attributes were encoded. */

@@ -35,7 +35,7 @@ export interface SerializerRules {
   readonly stacks: StackCache;
   readonly limits: Limits;
   readonly stackLevel: number;
-  written: WrittenStacks;
+  readonly written: WrittenStacks;
 }
 
 /**
@@ -133,13 +133,9 @@ export class Serializer {
 
   private otherString(text: string, most: number): void {
     const { out, rules } = this;
-    const start = out.length;
-    if (text.length <= most && rules.stacks.write(out, text) && out.length - start <= this.room) {
-      this.room -= out.length - start;
-      return;
-    }
-    out.length = start;
-    out.text(this.filtered(text, rules.redactor.text));
+    const written = text.length <= most ? rules.stacks.write(out, text, this.room) : 0;
+    if (written > 0) this.room -= written;
+    else out.text(this.filtered(text, rules.redactor.text));
   }
 
   /** A string that is exempt from the rules, a bigint, a symbol or a function. */

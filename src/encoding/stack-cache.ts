@@ -16,17 +16,16 @@ export class StackCache {
 
   constructor(private readonly redactor: Redactor) {}
 
-  /** Writes the text as JSON if it is a stack in ASCII with nothing to redact, and tells whether it was. If not, discard what it wrote. */
-  write(out: ByteWriter, text: string): boolean {
+  /** Writes the text as JSON if it is a stack in ASCII with nothing to redact that fits, and gives the number of bytes. */
+  write(out: ByteWriter, text: string, room: number): number {
     const start = text.indexOf(FIRST_FRAME);
-    if (start < 0 || text.length - start > LONGEST_FRAMES) return false;
-    const isPlain = writeIfClean(out, this.redactor, text.slice(0, start), start + 2) > 0;
-    const json = isPlain ? this.framesJson(text.slice(start)) : undefined;
-    if (json === undefined) return false;
+    const json = start < 0 || text.length - start > LONGEST_FRAMES ? undefined : this.framesJson(text.slice(start));
+    if (json === undefined || start + 1 + json.length > room) return 0;
+    if (writeIfClean(out, this.redactor, text.slice(0, start), start + 2) === 0) return 0;
     // The frames go in place of the closing quote.
     out.length--;
     out.append(json);
-    return true;
+    return start + 1 + json.length;
   }
 
   /** Without the opening quote. */

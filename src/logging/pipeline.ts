@@ -5,6 +5,7 @@ import { ByteWriter } from '../encoding/byte-writer.js';
 import { Decoder } from '../encoding/decoder.js';
 import { type EncodedAttributes, NO_ATTRIBUTES } from '../encoding/encoded-attributes.js';
 import { type EncodedResource, Encoder } from '../encoding/encoder.js';
+import type { WrittenStacks } from '../encoding/errors.js';
 import { read } from '../internal/safe-read.js';
 import { attempt } from '../library/call.js';
 import type { Attributes } from '../library/logger.js';
@@ -121,15 +122,15 @@ export class Pipeline implements DispatcherHost {
   ): void {
     if (this.held) this.writeHeld(time);
     const writers: ByteWriter[] = [];
-    const encode = (): Entry => {
+    const encode = (written?: WrittenStacks): Entry => {
       const out = ByteWriter.take();
       writers.push(out);
-      return this.record(out, bound, severity, body, given, time);
+      return this.record(out, bound, severity, body, given, time, written);
     };
     const entry = encode();
     this.deliver(entry, (sink) => {
       if (!sinks.includes(sink)) return undefined;
-      return sink.writtenStacks ? this.encoder.withWritten(sink.writtenStacks, encode) : entry;
+      return sink.writtenStacks ? encode(sink.writtenStacks) : entry;
     });
     for (const out of writers) out.release();
   }
@@ -224,6 +225,7 @@ export class Pipeline implements DispatcherHost {
     body: string,
     given: unknown,
     clockTime: number,
+    written?: WrittenStacks,
   ): Entry {
     const { encoder, baseAttributes } = this;
     const brought = ambient.origin?.time;
@@ -236,7 +238,7 @@ export class Pipeline implements DispatcherHost {
     this.depth++;
     try {
       encoder.opening(out, time, ids);
-      encoder.line(out, severity, body, this.encodedResource, below, readable ? given : UNREAD);
+      encoder.line(out, severity, body, this.encodedResource, below, readable ? given : UNREAD, written);
     } finally {
       this.depth--;
     }

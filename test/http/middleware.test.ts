@@ -58,6 +58,7 @@ test.each([
   [`0-${TRACE_ID}a-${SPAN_ID}-01`, undefined],
   [`00-${TRACE_ID}a-${SPAN_ID.slice(1)}-01`, undefined],
   [`01-${TRACE_ID}-${SPAN_ID}a-01`, undefined],
+  [`01-a-${TRACE_ID.slice(2)}-01-${SPAN_ID.slice(3)}-01`, undefined],
   [TRACEPARENT.toUpperCase(), undefined],
   [[TRACEPARENT, TRACEPARENT], undefined],
 ])('the traceparent %j gives the trace id %s', async (traceparent, traceId) => {

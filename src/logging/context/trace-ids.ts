@@ -2,13 +2,15 @@ import { read } from '../../internal/safe-read.js';
 import type { TraceIds } from '../../record/record.js';
 
 /** A W3C `traceparent`: version, trace id, parent id and flags. Only a version after 00 may have further fields. */
-const TRACEPARENT = /^(?!ff|00.{54})[\da-f]{2}-(?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}-[\da-f]{2}(?:-[^,]*)?$/;
+const TRACEPARENT = /^(?!ff)[\da-f]{2}-0*[1-9a-f][\da-f]*-0*[1-9a-f][\da-f]*-[\da-f]{2}(?:(?<!^00.*)-[^,]*)?$/;
 const IDS = /^(?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}$/i;
 const SAMPLED = 1;
 
 /** The ids and flags in a `traceparent`, if it is valid. */
 export function parseTraceparent(text: unknown): TraceIds | undefined {
-  if (typeof text !== 'string' || !TRACEPARENT.test(text)) return undefined;
+  // The ids' lengths are checked here, since a pattern takes ten times the steps for `{32}` that it takes for `*`.
+  if (typeof text !== 'string' || text.indexOf('-', 3) !== 35 || text.indexOf('-', 36) !== 52) return undefined;
+  if (!TRACEPARENT.test(text)) return undefined;
   const traceFlags = Number.parseInt(text.slice(53, 55), 16);
   return { traceId: text.slice(3, 35), spanId: text.slice(36, 52), traceFlags };
 }

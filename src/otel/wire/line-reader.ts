@@ -1,4 +1,4 @@
-import { BACKSLASH, CLOSE_OBJECT, jsonText, QUOTE } from '../../encoding/json-text.js';
+import { BACKSLASH, CLOSE_OBJECT, jsonText, LINE_FEED, QUOTE } from '../../encoding/json-text.js';
 import { HIGHEST } from '../../library/severity.js';
 import { traceIdsOf } from '../../logging/context/trace-ids.js';
 import { isRecordTime, type LogValues } from '../../record/record.js';
@@ -7,7 +7,6 @@ import { Repeated, repeatedOf, Source, sourceOf, UNEXPECTED } from './source.js'
 const OPENING =
   /^\{"timestamp":"([^"]*)"(?:,"traceId":"([\da-f]{32})","spanId":"([\da-f]{16})")?(?:,"severityText":"\w*")?,"severityNumber":(\d\d?),"body":/;
 const LONGEST_OPENING = 192;
-const LINE_FEED = 0x0a;
 
 /** What a line says before its body. */
 export interface Opening {
