@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
-import MagicString from 'magic-string';
+import { decode, encode } from '@jridgewell/sourcemap-codec';
 import { defineConfig, type Options } from 'tsup';
 import ts from 'typescript';
 
@@ -77,30 +77,43 @@ function assignedNames(nodes: ts.Node[]): Set<string> {
   return new Set(variables.flatMap((node) => nodesIn(node).filter(ts.isIdentifier)).map(({ text }) => text));
 }
 
+/** The replacements, in order, that declare with `const` each top-level `var` that is never assigned again. */
+function constantEdits(file: ts.SourceFile): { start: number; end: number; text: string }[] {
+  const assigned = assignedNames(nodesIn(file));
+  const lists = file.statements.filter(ts.isVariableStatement).map(({ declarationList }) => declarationList);
+  return lists.flatMap(({ flags, declarations }) => {
+    if (flags & ts.NodeFlags.BlockScoped) return [];
+    const keywords = declarations.map(({ name, initializer }) =>
+      initializer && ts.isIdentifier(name) && !assigned.has(name.text) ? 'const' : 'var',
+    );
+    // A declaration starts right after the keyword, or after a comma.
+    return declarations.flatMap(({ pos }, index) => {
+      const keyword = keywords[index];
+      if (index === 0) return { start: pos - 'var'.length, end: pos, text: `${keyword}` };
+      return keyword === keywords[index - 1] ? [] : { start: pos - 1, end: pos, text: `;${keyword} ` };
+    });
+  });
+}
+
 /**
  * esbuild turns each top-level `const` and class into a `var`, which V8 must load and check at every use. This turns them
- * back, so that V8 compiles their values into the code: it saves a twelfth of a record's instructions.
+ * back, so that V8 compiles their values into the code: it saves a twelfth of a small record's instructions.
  */
 const keepConstants: NonNullable<Options['plugins']>[number] = {
   name: 'keep-constants',
-  renderChunk(code, { path }) {
-    if (!/\.c?js$/.test(path)) return undefined;
-    const file = ts.createSourceFile(path, code, ts.ScriptTarget.Latest);
-    const nodes = nodesIn(file);
-    const assigned = assignedNames(nodes);
-    const text = new MagicString(code);
-    for (const node of nodes) text.addSourcemapLocation(node.getStart(file));
-    for (const { declarationList } of file.statements.filter(ts.isVariableStatement)) {
-      if (declarationList.flags & ts.NodeFlags.BlockScoped) continue;
-      let keyword = 'var';
-      for (const [index, { name, initializer, pos }] of declarationList.declarations.entries()) {
-        const wanted = initializer && ts.isIdentifier(name) && !assigned.has(name.text) ? 'const' : 'var';
-        // What comes before a declaration is the keyword or a comma.
-        if (wanted !== keyword) text.update(pos - (index ? 1 : keyword.length), pos, index ? `;${wanted} ` : wanted);
-        keyword = wanted;
-      }
+  renderChunk(original, chunk) {
+    const file = ts.createSourceFile(chunk.path, original, ts.ScriptTarget.Latest);
+    const map = JSON.parse(String(chunk.map));
+    const lines = decode(map.mappings);
+    let code = original;
+    for (const { start, end, text } of constantEdits(file).reverse()) {
+      code = code.slice(0, start) + text + code.slice(end);
+      const { line, character } = file.getLineAndCharacterOfPosition(end);
+      for (const segment of lines[line] ?? []) if (segment[0] >= character) segment[0] += text.length - (end - start);
     }
-    return { code: text.toString(), map: text.generateMap({ source: path }) };
+    // Given a second map to merge, tsup would put this machine's paths into the result.
+    chunk.map = { ...map, mappings: encode(lines) };
+    return { code };
   },
 };
 

@@ -84,6 +84,14 @@ test('the built code is under 1.7 MB', () => {
   expect(code.reduce((bytes, name) => bytes + statSync(join(dist, name)).size, 0)).toBeLessThan(1_700_000);
 });
 
+test('no source map names a path of the machine that built it', () => {
+  const dist = join(project, 'node_modules/barograph/dist');
+  const maps = readdirSync(dist).filter((name) => name.endsWith('.map'));
+  const sources = maps.flatMap((name) => JSON.parse(readFileSync(join(dist, name), 'utf8')).sources);
+  expect(sources).toContain('../src/logging/pipeline.ts');
+  expect(sources.filter((source) => source.startsWith('/'))).toEqual([]);
+});
+
 test.each([
   ['mapped.mjs', "import { createLogging } from 'barograph';"],
   ['mapped.cjs', "const { createLogging } = require('barograph');"],
