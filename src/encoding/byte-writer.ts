@@ -1,8 +1,8 @@
 import { NUMBER_BYTES, writeNumber } from './numbers.js';
 
 /**
- * JSON that is encoded once and written many times, eight bytes to a number. No eight bytes of our JSON are a NaN, whose
- * bits could change: that would take a raw DEL or the byte 0xff.
+ * JSON that is encoded once and written many times, in one or more pairs of eight-byte numbers. No eight bytes of our JSON
+ * are a NaN, whose bits could change: that would take a raw DEL or the byte 0xff.
  */
 export interface Fragment {
   readonly words: readonly number[];
@@ -14,7 +14,7 @@ const MOST_SPARES = 4;
 const WORD_BYTES = 8;
 /** Words are copied in pairs, so that most keys take one step. */
 const PAIR_BYTES = 2 * WORD_BYTES;
-const LONGEST_KEPT_VIEW = 1000;
+const MOST_KEPT_VIEW_BYTES = 1000;
 /** Zeros would make a subnormal number, which some processors copy slowly, or as zero. */
 const SPACES = Buffer.alloc(WORD_BYTES, ' ').readDoubleLE();
 
@@ -97,7 +97,7 @@ export class ByteWriter {
   /** All that was written, and no more. It is valid until the writer is released. */
   written(): Buffer {
     const { length } = this;
-    if (length > LONGEST_KEPT_VIEW) return this.bytes.subarray(0, length);
+    if (length > MOST_KEPT_VIEW_BYTES) return this.bytes.subarray(0, length);
     this.views[length] ??= this.bytes.subarray(0, length);
     return this.views[length];
   }

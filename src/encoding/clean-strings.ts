@@ -10,10 +10,10 @@ const ESCAPES = Uint8Array.from({ length: OTHER }, (_, code) =>
 );
 
 /**
- * Writes a text as a JSON string in the same pass that searches it for secrets, and gives the number of bytes. Writes
- * nothing if that is more than `most`, anything is found, a step of the search is new, or a rare character needs `jsonText`.
+ * Writes a text as a JSON string in the pass that searches it for secrets, and gives the number of bytes. Gives 0 if that
+ * is over `most`, anything is found, a step is new, or a character needs `jsonText`. The text may be the start of `whole`.
  */
-export function writeIfClean(out: ByteWriter, redactor: Redactor, text: string, most: number): number {
+export function writeIfClean(out: ByteWriter, redactor: Redactor, text: string, most: number, whole = text): number {
   const length = lengthOf(text);
   if (length > most || redactor.holdsListed(text)) return 0;
   // No UTF-16 unit that is written here takes more than three bytes.
@@ -61,7 +61,7 @@ export function writeIfClean(out: ByteWriter, redactor: Redactor, text: string, 
     // The redactor's own scan will work this step out. V8 would compile a call for that into this function.
     if (entry === 0) return 0;
     state = stateOf(entry);
-    if (entry < 0 && (entry & ENDS_TRIGGER) !== 0 && redactor.triggers.findAt(state, text, index + 1)) return 0;
+    if (entry < 0 && (entry & ENDS_TRIGGER) !== 0 && redactor.triggers.findAt(state, whole, index + 1)) return 0;
   }
   bytes[at++] = QUOTE;
   if (at - start > most) return 0;

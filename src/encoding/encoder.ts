@@ -132,7 +132,7 @@ export class Encoder {
     out.byte(QUOTE);
   }
 
-  /** Writes the rest of a line, with its line feed. `written` replaces the errors whose stacks count as written. */
+  /** Writes the rest of a line, with its line feed. `written` is for a sink with its own account of written stacks. */
   line(
     out: ByteWriter,
     severity: number,

@@ -81,7 +81,7 @@ function writeLongFraction(view: DataView, point: number, number: number, wholeD
   const isAtEdge = Math.abs(toHundreds - halfGap) < MARGIN || Math.abs(toTens - halfGap) < MARGIN;
   const isTie = toTens > 5 - MARGIN || Math.abs(ones - lower) > 0.5 - MARGIN;
   if (isAtEdge || isTie || lower < 0 || rounded >= 1e8 || upper >= 1e9) return 0;
-  // A leading 1 keeps the zeros after it, and is then overwritten.
+  // A leading 1 keeps the zeros after it. It is overwritten by a zero below, or by the caller's point.
   const zeros = Math.max(places - 17, 0);
   const at = writeWhole(view, point + zeros, ((POWERS[places - zeros - 8] as number) + upper) | 0);
   for (let zero = 1; zero <= zeros; zero++) view.setUint8(point + zero, ZERO);

@@ -132,10 +132,9 @@ export class Serializer {
   }
 
   private otherString(text: string, most: number): void {
-    const { out, rules } = this;
-    const written = text.length <= most ? rules.stacks.write(out, text, this.room) : 0;
+    const written = text.length <= most ? this.rules.stacks.write(this.out, text, this.room) : 0;
     if (written > 0) this.room -= written;
-    else out.text(this.filtered(text, rules.redactor.text));
+    else this.out.text(this.filtered(text, this.rules.redactor.text));
   }
 
   /** A string that is exempt from the rules, a bigint, a symbol or a function. */

@@ -16,16 +16,17 @@ export class StackCache {
 
   constructor(private readonly redactor: Redactor) {}
 
-  /** Writes the text as JSON if it is a stack in ASCII with nothing to redact that fits, and gives the number of bytes. */
+  /** Writes a stack that is ASCII, has nothing to redact and fits, and gives the number of bytes; for other text, 0. */
   write(out: ByteWriter, text: string, room: number): number {
     const start = text.indexOf(FIRST_FRAME);
-    const json = start < 0 || text.length - start > LONGEST_FRAMES ? undefined : this.framesJson(text.slice(start));
-    if (json === undefined || start + 1 + json.length > room) return 0;
-    if (writeIfClean(out, this.redactor, text.slice(0, start), start + 2) === 0) return 0;
-    // The frames go in place of the closing quote.
-    out.length--;
-    out.append(json);
-    return start + 1 + json.length;
+    if (start < 0 || text.length - start > LONGEST_FRAMES) return 0;
+    const heading = writeIfClean(out, this.redactor, text.slice(0, start), start + 2, text);
+    const json = heading > 0 ? this.framesJson(text.slice(start)) : undefined;
+    const fits = json !== undefined && heading - 1 + json.length <= room;
+    // The frames go in place of the heading's closing quote.
+    out.length -= fits ? 1 : heading;
+    if (fits) out.append(json);
+    return fits ? heading - 1 + json.length : 0;
   }
 
   /** Without the opening quote. */

@@ -169,3 +169,13 @@ test('a code that is no name stays a field', () => {
     'exception.fields': { code: { major: 4 } },
   });
 });
+
+test.each(['secret: |', 'password: >-'])('the value of "%s" is hidden though it starts as a frame does', (name) => {
+  const { logger, records } = capture();
+  for (let count = 0; count < 3; count++) {
+    logger.info(name);
+    logger.info('Read', { config: `${name}\n    at dawn we ride` });
+  }
+  const configs = records.flatMap(({ attributes }) => attributes.config ?? []);
+  expect(configs).toEqual(Array(3).fill(`${name}\n    [REDACTED]`));
+});

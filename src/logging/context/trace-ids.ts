@@ -1,7 +1,7 @@
 import { read } from '../../internal/safe-read.js';
 import type { TraceIds } from '../../record/record.js';
 
-/** A W3C `traceparent`: version, trace id, parent id and flags. Only a version after 00 may have further fields. */
+/** A W3C `traceparent`: version, ids of any length, and flags. Only a version after 00 may have further fields. */
 const TRACEPARENT = /^(?!ff)[\da-f]{2}-0*[1-9a-f][\da-f]*-0*[1-9a-f][\da-f]*-[\da-f]{2}(?:(?<!^00.*)-[^,]*)?$/;
 const IDS = /^(?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}$/i;
 const SAMPLED = 1;
