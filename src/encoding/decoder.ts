@@ -7,9 +7,9 @@ export class Decoder {
   readonly resource: LogValues;
   private readonly fragment: string;
 
-  constructor({ json }: EncodedResource) {
+  constructor({ bytes, json }: EncodedResource) {
     this.resource = freeze(JSON.parse(json));
-    this.fragment = `,"resource":${json},"attributes":{`;
+    this.fragment = `${bytes.toString()}{`;
   }
 
   decode(line: string): LogRecord {

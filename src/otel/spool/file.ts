@@ -1,4 +1,5 @@
 import type { Entry } from '../../delivery/entry.js';
+import { LINE_FEED } from '../../encoding/json-text.js';
 import { attempt } from '../../library/call.js';
 import { ERROR } from '../../library/severity.js';
 import { readRange } from '../../sinks/read-range.js';
@@ -16,7 +17,6 @@ const ENVELOPE = /^\{"timestamp":"([^"]*)".{0,120}?"severityNumber":(\d+)/;
 const ENVELOPE_BYTES = 192;
 const TRACE_FLAGS = /,"traceFlags":(\d{1,3})\}\n?$/;
 const TRACE_FLAGS_BYTES = 20;
-const LINE_FEED = 0x0a;
 const CLOSING_BRACE = 0x7d;
 const FILE_MODE = 0o640;
 const MEASURING_BYTES = 64 * 1024;
