@@ -21,8 +21,8 @@ export interface ErrorPolicy {
   /** The most causes, and the most fields, to read. */
   readonly items: number;
   keysOf(source: object): readonly string[];
-  /** Is shown each cause, whose fields are not written. */
-  visitCause(cause: unknown): void;
+  /** Is shown each cause that may have fields. */
+  visitCause(cause: object): void;
 }
 
 /** An error's parts, raw: the serializer still has to bound and redact them. */
@@ -40,7 +40,7 @@ export interface ErrorDescription {
 export function describeError(error: Error, policy: ErrorPolicy): ErrorDescription {
   const { chain, complete } = chainOf(error, policy.items);
   const causes: unknown[] = chain.map(describeCause);
-  for (const cause of chain) policy.visitCause(cause);
+  for (const cause of chain) if (typeof cause === 'object' && cause !== null) policy.visitCause(cause);
   if (!complete) causes.push(TRUNCATED);
   const withStack = policy.severity >= (ambient.keepsStacks ? TRACE : policy.stackLevel);
   const repeated = withStack && wasWritten(error, policy);

@@ -29,23 +29,17 @@ const OPAQUE = new Set<unknown>(['Promise', 'WeakMap', 'WeakSet', 'WeakRef', 'Ge
 
 /** Objects whose own keys say too little or far too much. The first rule that matches is used. */
 const OBJECT_RULES: readonly ObjectRule[] = [
-  {
-    matches: (value) => types.isDate(value),
-    simplify: (date: Date) => (Number.isNaN(date.getTime()) ? 'Invalid Date' : date.toISOString()),
-  },
+  { matches: types.isDate, simplify: (date: Date) => (Number.isNaN(+date) ? 'Invalid Date' : date.toISOString()) },
   {
     matches: (value) => ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value),
     simplify: (buffer: ArrayBuffer) => `[${classOf(buffer)}: ${buffer.byteLength} bytes]`,
   },
   { matches: (_, tag) => tag === 'Blob' || tag === 'File', simplify: (blob: Blob) => `[Blob: ${blob.size} bytes]` },
   { matches: (value, tag) => tag === 'URL' || tag === 'URLSearchParams' || types.isRegExp(value), simplify: String },
-  { matches: (value) => types.isBoxedPrimitive(value), simplify: (boxed: object) => boxed.valueOf() },
+  { matches: types.isBoxedPrimitive, simplify: (boxed: object) => boxed.valueOf() },
+  { matches: types.isMap, simplify: (map: Map<unknown, unknown>, items) => keyed(map, map.size, items) },
   {
-    matches: (value) => types.isMap(value),
-    simplify: (map: Map<unknown, unknown>, items) => keyed(map, map.size, items),
-  },
-  {
-    matches: (value) => types.isSet(value),
+    matches: types.isSet,
     simplify: (set: Set<unknown>, items) => new Excerpt(take(set, items), Math.max(set.size - items, 0)),
   },
   {

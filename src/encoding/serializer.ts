@@ -1,7 +1,7 @@
 import { read, readProperties, unreadable } from '../internal/safe-read.js';
 import { attempt, isError } from '../library/call.js';
 import { isMarker } from '../redaction/markers.js';
-import { isBoundToSecret, type Judge } from '../redaction/names/sibling-key-rules.js';
+import type { Judge } from '../redaction/names/sibling-key-rules.js';
 import { type KeyVerdict, REDACTED, type Redactor } from '../redaction/redactor.js';
 import { type ByteWriter, type Fragment, fragmentOf } from './byte-writer.js';
 import { writeIfClean } from './clean-strings.js';
@@ -47,6 +47,7 @@ export class Serializer {
   protected bodyText = '';
   /** Set once an error with fields has been met. */
   private errorSecrets: ErrorSecrets | undefined = undefined;
+  private causeReader: Serializer | undefined = undefined;
   /** The objects that the serializer is inside of, below `root`. */
   private ancestors: Ancestors = undefined;
   /** Keys of objects with more than the limit: listing them again for each appearance would be unbounded work. */
@@ -89,7 +90,7 @@ export class Serializer {
       written: this.rules.written,
       items: this.rules.limits.items,
       keysOf: (source) => this.keysOf(source),
-      visitCause: (cause) => this.addBoundValuesOf(cause),
+      visitCause: (cause) => this.addSecretsOf(cause),
     });
     if (description.fields !== undefined) this.errorSecrets ??= new ErrorSecrets();
     return description;
@@ -175,14 +176,19 @@ export class Serializer {
     return json;
   }
 
-  /** A database's error that another wraps may quote a bound value in its message too. */
-  private addBoundValuesOf(cause: unknown): void {
+  /** A cause's message may quote a secret in its fields. So they are written too, in a room of their own, and dropped. */
+  private addSecretsOf(cause: object): void {
+    const { keys } = this.rules;
+    const start = this.out.length;
+    const reader = this.causeReader ?? new Serializer(this.out, this.rules, 0, this.room, undefined);
+    this.causeReader = reader.causeReader = reader;
+    reader.errorSecrets = this.errorSecrets ?? new ErrorSecrets();
+    // Some database drivers do not list the bound values among the error's keys.
     const values = read(cause, 'parameters') ?? read(cause, 'params');
-    const { redactor } = this.rules;
-    const reason = typeof values === 'object' && attempt(() => isBoundToSecret(redactor, cause as object, values, ''));
-    if (!reason) return;
-    this.errorSecrets ??= new ErrorSecrets();
-    this.errorSecrets.add(values, redactor.marker(reason));
+    if (typeof values === 'object') attempt(() => reader.member(keys.childOf(keys.root, 'parameters'), values, cause));
+    attempt(() => reader.object(isError(cause) ? new Excerpt(cause, 0) : cause, keys.root, 'scan'));
+    this.out.length = start;
+    if (!reader.errorSecrets.isEmpty) this.errorSecrets = reader.errorSecrets;
   }
 
   private rewriteWithout(secrets: ErrorSecrets, start: number, end: number): void {
@@ -196,13 +202,8 @@ export class Serializer {
   }
 
   private judged(judge: Judge, value: unknown, key: Key, source: object): void {
-    let verdict: ReturnType<Judge>;
-    try {
-      verdict = judge(value, source, this.bodyText);
-    } catch {
-      // A proxy or a getter threw, so the value is not known to be harmless.
-      verdict = 'hide';
-    }
+    // If a proxy or a getter throws, the value is not known to be harmless.
+    const verdict = attempt(() => judge(value, source, this.bodyText)) ?? 'hide';
     if (typeof verdict === 'string') this.value(value, key, verdict);
     else if (verdict.positions === undefined) this.hide(value, verdict.marker);
     else this.value(this.withHiddenItems(value, verdict.positions, verdict.marker), key, key.verdict);

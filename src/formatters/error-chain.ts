@@ -7,9 +7,11 @@ const STACK = 'exception.stacktrace';
 const CAUSES = 'exception.causes';
 
 const textOf = (part: unknown): string => valueText(part ?? '');
+const headingOf = (type: unknown, message: unknown): string => [type, message].map(textOf).filter(Boolean).join(': ');
+const stackStart = (heading: string): string => `\nCaused by: ${heading}\n    at `;
 
 /**
- * The error in these attributes, if any: its stack, and a line for each link of the chain that the stack omits.
+ * The error in these attributes, if any: its stack, with what that omits of each link of the chain.
  * `keys` are those of the attributes that the text stands for.
  */
 export function errorChainOf(attributes: LogValues): { text: string; keys: readonly string[] } | undefined {
@@ -17,14 +19,18 @@ export function errorChainOf(attributes: LogValues): { text: string; keys: reado
   if (type === undefined && message === undefined && stacktrace === undefined) return undefined;
 
   const stack = textOf(stacktrace);
-  const lines = [summaryUnlessIn(stack, { type, message }), stack];
+  let text = `${summaryUnlessIn(stack, { type, message })}\n${stack}`;
   for (const cause of [causes ?? []].flat()) {
     const summary = isDescribed(cause) ? summaryUnlessIn(stack, cause) : valueText(cause);
-    if (summary !== '') lines.push(`Caused by: ${summary}`);
+    // The heading of a cause's stack has no `code`, and that of a subclass may say only `Error`.
+    const headings = isDescribed(cause) ? [cause.type, 'Error'].map((name) => headingOf(name, cause.message)) : [];
+    const heading = summary && headings.map(stackStart).find((start) => text.includes(start));
+    if (heading) text = text.replace(heading, () => stackStart(summary));
+    else if (summary) text += `\nCaused by: ${summary}`;
   }
   const keys = [TYPE, MESSAGE, STACK, CAUSES];
   if (attributes['error.type'] === type) keys.push('error.type');
-  return { text: lines.join('\n'), keys };
+  return { text, keys };
 }
 
 function isDescribed(cause: LogValue): cause is LogValues {
@@ -35,6 +41,5 @@ function isDescribed(cause: LogValue): cause is LogValues {
 function summaryUnlessIn(stack: string, error: Readonly<Record<string, LogValue | undefined>>): string {
   const { type, message, ...details } = error;
   if (Object.values(error).every((part) => stack.includes(textOf(part)))) return '';
-  const summary = [type, message].map(textOf).filter(Boolean).join(': ');
-  return Object.keys(details).length > 0 ? `${summary} ${valueText(details)}` : summary;
+  return headingOf(type, message) + (Object.keys(details).length > 0 ? ` ${valueText(details)}` : '');
 }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { checkOptions, checkType } from '../internal/option-checks.js';
+import { checkedList, checkOptions, checkType } from '../internal/option-checks.js';
 import { read } from '../internal/safe-read.js';
 import type { Logger } from '../library/logger.js';
 import { INFO, SEVERITY_RANGES, type SeverityName, severityNumberOf } from '../library/severity.js';
@@ -59,11 +59,6 @@ function knownMethods(): ReadonlySet<unknown> {
   return new Set((listed || 'CONNECT,DELETE,GET,HEAD,OPTIONS,PATCH,POST,PUT,QUERY,TRACE').split(/\s*,\s*/));
 }
 
-function namesIn(option: string, given: unknown = []): string[] {
-  if (Array.isArray(given) && given.every((name) => typeof name === 'string')) return [...given];
-  throw new TypeError(`${option} must be an array of strings`);
-}
-
 function severityFrom(name: string, level: unknown): number | undefined {
   const severity = level === 'silent' ? SILENT : severityNumberOf(level);
   if (severity !== undefined || level === undefined) return severity;
@@ -80,11 +75,11 @@ export function settingsOf(name: string, logger: Logger, options: RequestLogging
     throw new TypeError(`${name} ${option} must answer at once; take the async off it`);
   }
   const headerNames = (option: 'headers' | 'responseHeaders'): string[] =>
-    namesIn(`${name} ${option}`, options[option]).map((header) => header.toLowerCase());
+    checkedList(`${name} ${option}`, options[option]).map((header) => header.toLowerCase());
   const { skip, route, level } = options;
   return {
     logger,
-    skip: typeof skip === 'function' ? skip : namesIn(`${name} skip, unless it is a function,`, skip),
+    skip: typeof skip === 'function' ? skip : checkedList(`${name} skip, unless it is a function,`, skip),
     route,
     /** The severity in place of INFO. */
     level: typeof level === 'function' ? INFO : (severityFrom(name, level) ?? INFO),
@@ -95,8 +90,8 @@ export function settingsOf(name: string, logger: Logger, options: RequestLogging
     knownMethods: knownMethods(),
     headers: headerNames('headers'),
     responseHeaders: headerNames('responseHeaders'),
-    query: namesIn(`${name} query`, options.query),
-    body: namesIn(`${name} body`, options.body),
+    query: checkedList(`${name} query`, options.query),
+    body: checkedList(`${name} body`, options.body),
     secretSegments: secretSegmentsOf(logger),
     observer: requestObserverOf(`${name} metrics`, options.metrics),
   };

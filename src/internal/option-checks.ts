@@ -30,6 +30,17 @@ export function checkChoice(name: string, value: unknown, choices: readonly stri
   throw new TypeError(`${name} "${String(value)}" is unknown; use ${known}`);
 }
 
+/** A copy of the option, which is empty if absent. Throws unless it is an array of such items. */
+export function checkedList<Item>(
+  name: string,
+  given: readonly Item[] = [],
+  items = 'strings',
+  fits = (item: Item): boolean => typeof item === 'string',
+): Item[] {
+  if (Array.isArray(given) && [...given].every(fits)) return [...given];
+  throw new TypeError(`${name} must be an array of ${items}`);
+}
+
 /** The option as a URL. Throws unless it is http or https. The message leaves it out, since it may hold a password. */
 export function httpUrl(name: string, value: unknown, expected: string): URL {
   const url = URL.canParse(String(value)) ? new URL(String(value)) : undefined;

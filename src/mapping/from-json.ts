@@ -12,7 +12,6 @@ const TRACE_KEYS = ['traceId', 'trace_id', 'trace.id'];
 const SPAN_KEYS = ['spanId', 'span_id', 'span.id'];
 /** pino and slog write these first, and again later if the application has a field of the same name. */
 const ENVELOPE = ['level', 'time', 'pid', 'hostname', 'name'];
-const NONE: readonly Fields[] = [];
 
 /** Puts back the logger's own fields that the application's displaced. */
 function withEnvelope(given: Fields, lost: readonly Fields[]): [fields: Fields, displaced: readonly Fields[]] {
@@ -42,7 +41,7 @@ function takeBody(source: Source, { body: keys = [] }: Partial<JsonFormat>): str
  * Maps one object in a known format, such as `PINO` or `WINSTON`. It changes nothing in `given`. `lost` has the values
  * that a later key of the same name displaced, if the parser kept them.
  */
-export function fromFormat(format: Partial<JsonFormat>, given: Fields, lost = NONE): Draft {
+export function fromFormat(format: Partial<JsonFormat>, given: Fields, lost: readonly Fields[] = []): Draft {
   const [own, displaced] = lost.length > 0 ? withEnvelope(given, lost) : [given, lost];
   const fields = format.flatten?.(own) ?? own;
   const source = new Source(fields);
@@ -82,7 +81,7 @@ export function isLogRecord(fields: Fields): boolean {
 }
 
 /** Tells a JSON object's format, and maps it: to one record, to OTLP's many, or to none if it is no log. */
-export function fromJson(fields: Fields, displaced = NONE): Draft[] {
+export function fromJson(fields: Fields, displaced: readonly Fields[] = []): Draft[] {
   if (hasGuidelineShape(fields)) return [fromGuidelines(fields, displaced)];
   if ('resourceLogs' in fields) return fromOtlp(fields);
   const format = jsonFormatOf(fields);

@@ -1,5 +1,5 @@
 import { applyChecks } from '../contract/rule.js';
-import { checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
+import { checkedList, checkOptions, checkType, checkWholeNumber } from '../internal/option-checks.js';
 import type { HistogramDefinition, SummaryDefinition } from './instruments.js';
 import { printable } from './label-values.js';
 import { DEFAULT_BUCKETS, METRIC_RULES, type MetricSubject, type MetricType } from './standard.js';
@@ -25,17 +25,11 @@ function checkText(name: string, value: unknown): void {
   if (typeof value !== 'string' || value.trim() === '') throw new TypeError(`${name} must be a string with some text`);
 }
 
-function listOf<Item>(name: string, given: readonly Item[], items: string, fits: (item: Item) => boolean): Item[] {
-  if (Array.isArray(given) && [...given].every(fits)) return [...given];
-  throw new TypeError(`${name} must be an array of ${items}`);
-}
-
 function checkDistinct(name: string, items: readonly unknown[]): void {
   const repeated = items.find((item, at) => items.indexOf(item) < at);
   if (repeated !== undefined) throw new TypeError(`${name} has "${repeated}" twice; list it once`);
 }
 
-const isString = (value: unknown): boolean => typeof value === 'string';
 const isNumber = (value: unknown): boolean => typeof value === 'number';
 const isQuantile = (value: number): boolean => isNumber(value) && value >= 0 && value <= 1;
 
@@ -61,10 +55,10 @@ export function checkDefinition(type: MetricType, given: GivenDefinition) {
     type,
     justification,
     maxSeries,
-    labels: listOf(`${call} labels`, labels, 'label names', isString),
-    buckets: type === 'histogram' ? listOf(`${call} buckets`, buckets, 'numbers', isNumber) : undefined,
+    labels: checkedList(`${call} labels`, labels, 'label names'),
+    buckets: type === 'histogram' ? checkedList(`${call} buckets`, buckets, 'numbers', isNumber) : undefined,
     quantiles:
-      type === 'summary' ? listOf(`${call} quantiles`, quantiles, 'numbers from 0 to 1', isQuantile) : undefined,
+      type === 'summary' ? checkedList(`${call} quantiles`, quantiles, 'numbers from 0 to 1', isQuantile) : undefined,
     // A histogram of sizes that was left on the default buckets, which are seconds.
     hasSecondsForBytes: type === 'histogram' && given.buckets === undefined && IN_BYTES.test(name),
   };

@@ -51,6 +51,15 @@ test('inputs of many chunks merge in order, with nothing lost', () => {
   expect(times).toEqual(times.toSorted());
 });
 
+test('a record that was held for an error is not noted as out of order', () => {
+  const noted = (attributes) => {
+    const paths = files({ a: jsonLines(at(2000, 'first'), { ...at(1000, 'held'), attributes }, at(3000, 'failed')) });
+    return barograph(['view', '--merge', ...paths]).stderr;
+  };
+  expect(noted({})).toContain('earlier than one already shown');
+  expect(noted({ 'logging.held': true })).toBe('');
+});
+
 test('a pipe that stays open does not hold up the merge, and a record that comes late is noted', async () => {
   const { child, output } = startBarograph([
     'view',

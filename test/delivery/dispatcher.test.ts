@@ -201,6 +201,21 @@ test.each(['throws', 'rejects'])(
   },
 );
 
+test('a getter that logs while an error is encoded again for one sink repeats no stack in the others', () => {
+  const sound = memorySink();
+  const { logger } = loggingTo([failingSink(({ body }) => body === 'Lost'), sound]);
+  const error = new Error('Disk gone');
+  logger.error('Lost', error);
+  logger.error('Outer', {
+    get state() {
+      return logger.error('Inner', error);
+    },
+  });
+  const withStacks = sound.records.filter(({ attributes }) => attributes['exception.stacktrace']);
+  expect(sound.records.map(({ body }) => body)).toContain('Inner');
+  expect(withStacks.map(({ body }) => body)).toEqual(['Lost']);
+});
+
 test('an error that is encoded again for one sink reuses its buffers', () => {
   const { logger } = loggingTo([failingSink(({ body }) => body === 'Lost'), memorySink()]);
   for (const body of ['Lost', 'First']) logger.error(body, new Error('Disk gone'));

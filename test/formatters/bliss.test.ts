@@ -134,6 +134,26 @@ describe('an ordinary record', () => {
     ]);
   });
 
+  test("puts a cause's code and class in the heading of its stack", () => {
+    class Refusal extends Error {}
+    const refused = (code) => Object.assign(new Error('no\nanswer'), { code });
+    const error = new AggregateError([refused('E_ONE'), refused('E_TWO'), new Refusal('closed')], 'outer');
+    const text = written((logger) => logger.error('Failed', error));
+    expect(
+      text
+        .replace(/(?:\n {4}at .*)+/g, ' at')
+        .split('\n')
+        .slice(3, -2),
+    ).toEqual([
+      'AggregateError: outer at',
+      'Caused by: Error: no',
+      'answer {"code":"E_ONE"} at',
+      'Caused by: Error: no',
+      'answer {"code":"E_TWO"} at',
+      'Caused by: Refusal: closed at',
+    ]);
+  });
+
   test('cannot become a diagnostic or a success through malformed marks, which are shown', () => {
     const text = written((logger) => {
       logger.error('a', { 'bliss.code': '4PM1\n', 'bliss.target': 'PACKAGER' });

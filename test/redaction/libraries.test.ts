@@ -46,6 +46,51 @@ test.each([
   expect(lines.map((line) => [line.includes(SECRET), line.includes(kept)])).toEqual(Array(2).fill([false, true]));
 });
 
+describe("a cause's fields", () => {
+  const quoting = (fields) => Object.assign(new Error(`Refused "${SECRET}"`), fields);
+  const wrapping = (cause) => new Error('Save failed', { cause });
+  const sql = 'UPDATE users SET password = $1';
+
+  test.each([
+    ['a sensitive key', () => wrapping(quoting({ password: SECRET }))],
+    ['a nested key', () => wrapping(quoting({ config: { headers: { authorization: `Bearer ${SECRET}` } } }))],
+    ['a labelled value', () => wrapping(quoting({ details: [{ path: ['token'], value: SECRET }] }))],
+    ['unlisted bound values', () => wrapping(Object.defineProperty(quoting({ sql }), 'params', { value: [SECRET] }))],
+    ['a plain object', () => wrapping({ message: `Refused "${SECRET}"`, password: SECRET })],
+    ['a cause of a cause', () => wrapping(wrapping(quoting({ password: SECRET })))],
+    ['a member', () => new AggregateError([new Error('Other'), quoting({ password: SECRET })])],
+    ['a wrapper that repeats the message', () => new Error(`Refused "${SECRET}"`, { cause: { password: SECRET } })],
+  ])('take a secret out of messages and stacks: %s', (_, failure) => {
+    const { logger, lines } = capture();
+    logger.error(failure());
+    logger.error('Failed', { attempts: [failure()] });
+    expect(lines.map((line) => [line.includes(SECRET), line.includes(`Refused \\"${HIDDEN}`)])).toEqual(
+      Array(2).fill([false, true]),
+    );
+  });
+
+  test('are not written, and use up neither the room of the record nor the stack of an error among them', () => {
+    const other = new Error('Elsewhere');
+    const cause = Object.assign(new Error('Refused'), { other, rows: Array(50).fill('r'.repeat(500)) });
+    const error = wrapping(cause);
+    Object.assign(cause, { error, self: cause });
+    const { logger, lines, records } = capture({ limits: { recordBytes: 16_384 } });
+    logger.error('Failed', { error, note: 'n'.repeat(8000) });
+    logger.error(other);
+    expect(lines[0]).not.toMatch(/rrr|Elsewhere|truncated/);
+    expect(records[1].attributes['exception.stacktrace']).toBe(other.stack);
+  });
+
+  test('are read within one room, however many errors share them', () => {
+    let reads = 0;
+    const row = Object.defineProperty({}, 'text', { enumerable: true, get: () => `${reads++}`.padEnd(100) });
+    const cause = Object.assign(new Error('Refused'), { rows: Array(1000).fill(row) });
+    const { errors } = attributesOf({ errors: Array.from({ length: 200 }, () => wrapping(cause)) });
+    expect(errors).toHaveLength(200);
+    expect(reads).toBeLessThan(3000);
+  });
+});
+
 describe('bound values', () => {
   const sql = 'UPDATE users SET password = $1 WHERE id = $2';
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
+import { LINE_FEED } from '../../encoding/json-text.js';
 import { type Line, LONGEST_LINE, type Notify, TOO_LONG } from './line.js';
 
-const LF = 0x0a;
 const CR = 0x0d;
 /** A byte-order mark, also where files were joined, and the zeros that logrotate's `copytruncate` leaves. */
 const LEADING_NOISE = /^[\ufeff\0]+/;
@@ -27,7 +27,7 @@ export class LineSplitter {
   push(given: Buffer): void {
     const chunk = this.withLineFeeds(given);
     let start = 0;
-    for (let end = chunk.indexOf(LF); end >= 0; end = chunk.indexOf(LF, start)) {
+    for (let end = chunk.indexOf(LINE_FEED); end >= 0; end = chunk.indexOf(LINE_FEED, start)) {
       if (this.heldBytes === 0 && end - start <= LONGEST_LINE) this.decode(chunk, start, end, false);
       else {
         this.hold(chunk.subarray(start, end));
@@ -45,11 +45,11 @@ export class LineSplitter {
 
   private withLineFeeds(chunk: Buffer): Buffer {
     if (this.endsWithCr === undefined) {
-      if (chunk.includes(LF)) this.endsWithCr = false;
+      if (chunk.includes(LINE_FEED)) this.endsWithCr = false;
       else if (/\r[^\r]/.test(chunk.toString('latin1'))) this.endsWithCr = true;
     }
     if (!this.endsWithCr || chunk.length === 0) return chunk;
-    const text = chunk.toString('latin1', this.lastByte === CR && chunk[0] === LF ? 1 : 0);
+    const text = chunk.toString('latin1', this.lastByte === CR && chunk[0] === LINE_FEED ? 1 : 0);
     this.lastByte = chunk.at(-1);
     return Buffer.from(text.replace(/\r\n?/g, '\n'), 'latin1');
   }

@@ -138,14 +138,14 @@ class Viewer {
     return `${scrubber.line({ ...parts, attributes })}\n`;
   }
 
-  /** A doubt is worth a note only where a flag acts on what is in doubt. */
+  /** A doubt is worth a note only where a flag acts on what is in doubt. A held record is late by design. */
   private noteDoubts(item: Item): void {
     const { since, until, merge, level } = this.values;
     const { mark, timestamp } = item.dated;
     if ((since ?? until ?? merge) && mark && mark !== 'container' && mark !== 'missing' && mark !== 'ambiguous')
       noteDoubt(`view ${mark}`, item);
     if (level && isLevelInDoubt(item.draft.levelDoubt)) noteDoubt('view level', item);
-    if (!merge || !timestamp) return;
+    if (!merge || !timestamp || item.draft.attributes['logging.held'] === true) return;
     const key = sortable(timestamp);
     if (key < this.latest) noteDoubt('view order', item);
     this.latest = key;

@@ -1,5 +1,5 @@
 import type { Entry } from '../../delivery/entry.js';
-import { LINE_FEED } from '../../encoding/json-text.js';
+import { CLOSE_OBJECT, LINE_FEED } from '../../encoding/json-text.js';
 import { attempt } from '../../library/call.js';
 import { ERROR } from '../../library/severity.js';
 import { readRange } from '../../sinks/read-range.js';
@@ -17,7 +17,6 @@ const ENVELOPE = /^\{"timestamp":"([^"]*)".{0,120}?"severityNumber":(\d+)/;
 const ENVELOPE_BYTES = 192;
 const TRACE_FLAGS = /,"traceFlags":(\d{1,3})\}\n?$/;
 const TRACE_FLAGS_BYTES = 20;
-const CLOSING_BRACE = 0x7d;
 const FILE_MODE = 0o640;
 const MEASURING_BYTES = 64 * 1024;
 
@@ -222,7 +221,7 @@ export class SpoolFile {
     // One invalid byte would make a receiver refuse the whole batch.
     const bytes = isUtf8(stored) ? stored : Buffer.from(stored.toString());
     // A line that ends with its attributes has no trace flags, and is spared the search.
-    const tail = bytes.at(-3) === CLOSING_BRACE ? '' : bytes.toString('latin1', bytes.length - TRACE_FLAGS_BYTES);
+    const tail = bytes.at(-3) === CLOSE_OBJECT ? '' : bytes.toString('latin1', bytes.length - TRACE_FLAGS_BYTES);
     const flags = TRACE_FLAGS.exec(tail);
     if (flags === null) return new StoredLine(this, bytes);
     const end = bytes.length - flags[0].length;
