@@ -23,8 +23,8 @@ const { values: options } = parseArgs({
 const CONNECTIONS = 32;
 /** Each connection's requests in a turn. Turns are short, so that a drift in the machine's speed meets both alike. */
 const TURN = 20;
-/** Until then, the servers are still being compiled. */
-const WARM_UP_ROUNDS = 30;
+/** Until then, some 60,000 requests, the servers are still being compiled. */
+const WARM_UP_ROUNDS = 90;
 const isAccessRecord = ({ attributes, res }) => (attributes?.['http.response.status_code'] ?? res?.statusCode) === 200;
 /** What an API client behind a proxy sends. pino-http logs it all by default. */
 const USUAL_HEADERS = [

@@ -15,7 +15,7 @@ import { startUpRatios } from './start-up.js';
 
 const { values: options } = parseArgs({
   options: {
-    rounds: { type: 'string', default: '5' },
+    rounds: { type: 'string', default: '11' },
     calls: { type: 'string', default: '60000' },
     only: { type: 'string', default: Object.keys(SCENARIOS).join() },
     chart: { type: 'string' },
@@ -152,7 +152,7 @@ try {
   report(measure(folder));
   printTable(
     ['import and write one record', 'barograph ms', 'pino ms', 'times as fast'],
-    startUpRatios(options.rounds * 6),
+    startUpRatios(options.rounds * 3),
   );
 } finally {
   rmSync(folder, { recursive: true });
