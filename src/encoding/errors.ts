@@ -1,4 +1,4 @@
-import { isReadableError, read, readProperties } from '../internal/safe-read.js';
+import { isReadableError, read, readProperties, readText } from '../internal/safe-read.js';
 import { ERROR, FATAL, TRACE } from '../library/severity.js';
 import { ambient } from '../record/ambient.js';
 import { Excerpt } from './objects.js';
@@ -130,8 +130,7 @@ function directCauses(error: Error, most: number): unknown[] {
 function describeCause(cause: unknown): object {
   if (isReadableError(cause)) return { type: typeOf(cause), message: read(cause, 'message'), code: codeOf(cause) };
   if (typeof cause !== 'object' || cause === null) return { type: typeof cause, message: String(cause) };
-  const message = read(cause, 'message');
-  return { type: 'object', message: typeof message === 'string' ? message : '', fields: cause };
+  return { type: 'object', message: readText(cause, 'message'), fields: cause };
 }
 
 /** A stack in a lesser record below ERROR does not count, since a sink's level or a query may leave that record out. */
@@ -153,7 +152,6 @@ function takeStack(error: Error, policy: ErrorPolicy): string | undefined {
   const stack = read(error, 'stack');
   if (typeof stack !== 'string') return undefined;
   policy.written.set(error, policy.severity);
-  const message = read(error, 'message');
-  const isLong = typeof message === 'string' && message.length > LONGEST_MESSAGE_IN_STACK;
-  return isLong ? stack.replace(message, TRUNCATED) : stack;
+  const message = readText(error, 'message');
+  return message.length > LONGEST_MESSAGE_IN_STACK ? stack.replace(message, TRUNCATED) : stack;
 }

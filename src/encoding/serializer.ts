@@ -1,7 +1,7 @@
-import { read, readProperties, unreadable } from '../internal/safe-read.js';
+import { read, readProperties, readText, unreadable } from '../internal/safe-read.js';
 import { attempt, isError } from '../library/call.js';
 import { isMarker } from '../redaction/markers.js';
-import type { Judge } from '../redaction/names/sibling-key-rules.js';
+import { isBoundToSecret, type Judge } from '../redaction/names/sibling-key-rules.js';
 import { type KeyVerdict, REDACTED, type Redactor } from '../redaction/redactor.js';
 import { type ByteWriter, type Fragment, fragmentOf } from './byte-writer.js';
 import { writeIfClean } from './clean-strings.js';
@@ -47,7 +47,6 @@ export class Serializer {
   protected bodyText = '';
   /** Set once an error with fields has been met. */
   private errorSecrets: ErrorSecrets | undefined = undefined;
-  private causeReader: Serializer | undefined = undefined;
   /** The objects that the serializer is inside of, below `root`. */
   private ancestors: Ancestors = undefined;
   /** Keys of objects with more than the limit: listing them again for each appearance would be unbounded work. */
@@ -90,7 +89,7 @@ export class Serializer {
       written: this.rules.written,
       items: this.rules.limits.items,
       keysOf: (source) => this.keysOf(source),
-      visitCause: (cause) => this.addSecretsOf(cause),
+      visitCause: (cause) => attempt(() => this.addSecretsOf(cause)),
     });
     if (description.fields !== undefined) this.errorSecrets ??= new ErrorSecrets();
     return description;
@@ -142,10 +141,7 @@ export class Serializer {
   private otherScalar(value: unknown): void {
     if (typeof value === 'symbol') this.string(String(value));
     else if (typeof value !== 'function') this.out.text(this.filtered(String(value), this.rules.redactor.knownText));
-    else {
-      const name = read(value, 'name');
-      this.string(`[function ${typeof name === 'string' && name !== '' ? name : '(anonymous)'}]`);
-    }
+    else this.string(`[function ${readText(value, 'name') || '(anonymous)'}]`);
   }
 
   private number(value: number): void {
@@ -176,19 +172,21 @@ export class Serializer {
     return json;
   }
 
-  /** A cause's message may quote a secret in its fields. So they are written too, in a room of their own, and dropped. */
+  /** A cause's message may quote a bound value or a sensitive field. To look deeper would slow every wrapped error. */
   private addSecretsOf(cause: object): void {
-    const { keys } = this.rules;
-    const start = this.out.length;
-    const reader = this.causeReader ?? new Serializer(this.out, this.rules, 0, this.room, undefined);
-    this.causeReader = reader.causeReader = reader;
-    reader.errorSecrets = this.errorSecrets ?? new ErrorSecrets();
-    // Some database drivers do not list the bound values among the error's keys.
+    const { keys, limits, redactor } = this.rules;
+    const secrets = this.errorSecrets ?? new ErrorSecrets();
     const values = read(cause, 'parameters') ?? read(cause, 'params');
-    if (typeof values === 'object') attempt(() => reader.member(keys.childOf(keys.root, 'parameters'), values, cause));
-    attempt(() => reader.object(isError(cause) ? new Excerpt(cause, 0) : cause, keys.root, 'scan'));
-    this.out.length = start;
-    if (!reader.errorSecrets.isEmpty) this.errorSecrets = reader.errorSecrets;
+    const reason = typeof values === 'object' && isBoundToSecret(redactor, cause, values, '');
+    if (reason) secrets.add(values, redactor.marker(reason));
+    const message = readText(cause, 'message');
+    for (const name of message ? this.keysOf(cause).slice(0, limits.items) : []) {
+      const { verdict, judge, marker } = keys.childOf(keys.root, name);
+      const value = verdict.startsWith('hide') && read(cause, name);
+      const isQuoted = typeof value === 'string' && message.includes(value);
+      if (isQuoted && judge?.(value, cause, '') !== 'scan') secrets.add(value, marker);
+    }
+    if (!secrets.isEmpty) this.errorSecrets = secrets;
   }
 
   private rewriteWithout(secrets: ErrorSecrets, start: number, end: number): void {

@@ -5,10 +5,9 @@ const TYPE = 'exception.type';
 const MESSAGE = 'exception.message';
 const STACK = 'exception.stacktrace';
 const CAUSES = 'exception.causes';
+const CAUSED_BY = '\nCaused by: ';
 
 const textOf = (part: unknown): string => valueText(part ?? '');
-const headingOf = (type: unknown, message: unknown): string => [type, message].map(textOf).filter(Boolean).join(': ');
-const stackStart = (heading: string): string => `\nCaused by: ${heading}\n    at `;
 
 /**
  * The error in these attributes, if any: its stack, with what that omits of each link of the chain.
@@ -19,27 +18,34 @@ export function errorChainOf(attributes: LogValues): { text: string; keys: reado
   if (type === undefined && message === undefined && stacktrace === undefined) return undefined;
 
   const stack = textOf(stacktrace);
-  let text = `${summaryUnlessIn(stack, { type, message })}\n${stack}`;
+  const links = stack.split(CAUSED_BY);
+  let last = 0;
   for (const cause of [causes ?? []].flat()) {
-    const summary = isDescribed(cause) ? summaryUnlessIn(stack, cause) : valueText(cause);
-    // The heading of a cause's stack has no `code`, and that of a subclass may say only `Error`.
-    const headings = isDescribed(cause) ? [cause.type, 'Error'].map((name) => headingOf(name, cause.message)) : [];
-    const heading = summary && headings.map(stackStart).find((start) => text.includes(start));
-    if (heading) text = text.replace(heading, () => stackStart(summary));
-    else if (summary) text += `\nCaused by: ${summary}`;
+    // The stacks are in the order of the causes. Their headings have no `code`, and may lack the class.
+    const at = links.findIndex((link, index) => index > last && headingIn(link, cause));
+    const heading = headingIn(links[at] ?? '', cause);
+    const summary = isDescribed(cause) ? summaryUnlessIn(heading ?? stack, cause) : valueText(cause);
+    if (summary !== '') links[at < 0 ? links.length : at] = summary + (links[at]?.slice(heading?.length) ?? '');
+    last = Math.max(last, at);
   }
   const keys = [TYPE, MESSAGE, STACK, CAUSES];
   if (attributes['error.type'] === type) keys.push('error.type');
-  return { text, keys };
+  return { text: `${summaryUnlessIn(stack, { type, message })}\n${links.join(CAUSED_BY)}`, keys };
 }
 
 function isDescribed(cause: LogValue): cause is LogValues {
   return typeof cause === 'object' && cause !== null && 'message' in cause;
 }
 
+function headingIn(stack: string, cause: LogValue): string | undefined {
+  const heading = isDescribed(cause) && /^\w*(?:: )?/.exec(stack)?.[0] + textOf(cause.message);
+  return heading && stack.startsWith(`${heading}\n    at `) ? heading : undefined;
+}
+
 /** `Type: message {"code":…}`, or nothing if the stack says it all. */
 function summaryUnlessIn(stack: string, error: Readonly<Record<string, LogValue | undefined>>): string {
   const { type, message, ...details } = error;
   if (Object.values(error).every((part) => stack.includes(textOf(part)))) return '';
-  return headingOf(type, message) + (Object.keys(details).length > 0 ? ` ${valueText(details)}` : '');
+  const summary = [type, message].map(textOf).filter(Boolean).join(': ');
+  return Object.keys(details).length > 0 ? `${summary} ${valueText(details)}` : summary;
 }

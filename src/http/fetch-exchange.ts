@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { EXCHANGE } from '../internal/globals.js';
-import { read } from '../internal/safe-read.js';
+import { readText } from '../internal/safe-read.js';
 import { clearTimeout, setTimeout } from '../internal/timers.js';
 import { attempt } from '../library/call.js';
 import { Exchange, exchangeOf, ID_HEADER } from './exchange.js';
@@ -19,8 +19,7 @@ const NEXT_ANSWER = /^NEXT_(?:REDIRECT|HTTP_ERROR_FALLBACK);(?:.*;)?(\d{3});?$/s
 /** The status, if what was thrown is a framework's way to answer, and not an error. */
 function statusThrown(thrown: unknown): number | undefined {
   if (isResponse(thrown)) return thrown.status;
-  const digest = read(thrown, 'digest');
-  return (typeof digest === 'string' && Number(NEXT_ANSWER.exec(digest)?.[1])) || undefined;
+  return Number(NEXT_ANSWER.exec(readText(thrown, 'digest'))?.[1]) || undefined;
 }
 
 /** An exchange of the Fetch API, which gives no access to the connection. */

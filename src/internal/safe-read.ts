@@ -14,6 +14,12 @@ export function read(source: unknown, key: PropertyKey): unknown {
   }
 }
 
+/** The same if it is a string, and else an empty one. */
+export function readText(source: unknown, key: PropertyKey): string {
+  const value = read(source, key);
+  return typeof value === 'string' ? value : '';
+}
+
 /** A plain object with these properties of another, by default its own enumerable ones, each as `read` gives it. */
 export const readProperties = (source: object, keys: readonly string[] = readKeys(source)): Record<string, unknown> =>
   Object.fromEntries(keys.map((key) => [key, read(source, key)]));

@@ -1,3 +1,4 @@
+import { readText } from '../internal/safe-read.js';
 import type { LogValues } from '../record/record.js';
 import type { HrTime } from './sdk-types.js';
 
@@ -6,13 +7,12 @@ export const SCOPE_KEY = 'code.target';
 export const EVENT_NAME_KEY = 'event.name';
 export const DEFAULT_SCOPE = 'barograph';
 
-const textIn = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
-
 /** The name of a record's instrumentation scope. */
-export const scopeNameOf = (attributes: LogValues): string => textIn(attributes[SCOPE_KEY]) ?? DEFAULT_SCOPE;
+export const scopeNameOf = (attributes: LogValues): string => readText(attributes, SCOPE_KEY) || DEFAULT_SCOPE;
 
 /** What goes in the `EventName` field, to which OpenTelemetry has moved §4's attribute. */
-export const eventNameOf = (attributes: LogValues): string | undefined => textIn(attributes[EVENT_NAME_KEY]);
+export const eventNameOf = (attributes: LogValues): string | undefined =>
+  readText(attributes, EVENT_NAME_KEY) || undefined;
 
 /** Epoch milliseconds as seconds and nanoseconds. */
 export const hrTimeOf = (time: number): HrTime => [Math.floor(time / 1000), Math.floor(time % 1000) * 1e6];

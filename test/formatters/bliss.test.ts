@@ -137,8 +137,8 @@ describe('an ordinary record', () => {
   test("puts a cause's code and class in the heading of its stack", () => {
     class Refusal extends Error {}
     const refused = (code) => Object.assign(new Error('no\nanswer'), { code });
-    const error = new AggregateError([refused('E_ONE'), refused('E_TWO'), new Refusal('closed')], 'outer');
-    const text = written((logger) => logger.error('Failed', error));
+    const members = [new Error('no\nanswer'), refused('E_ONE'), refused(1), new Refusal('closed')];
+    const text = written((logger) => logger.error('Failed', new AggregateError(members, 'outer')));
     expect(
       text
         .replace(/(?:\n {4}at .*)+/g, ' at')
@@ -146,12 +146,15 @@ describe('an ordinary record', () => {
         .slice(3, -2),
     ).toEqual([
       'AggregateError: outer at',
-      'Caused by: Error: no',
-      'answer {"code":"E_ONE"} at',
-      'Caused by: Error: no',
-      'answer {"code":"E_TWO"} at',
+      ...['', ' {"code":"E_ONE"}', ' {"code":1}'].flatMap((code) => ['Caused by: Error: no', `answer${code} at`]),
       'Caused by: Refusal: closed at',
     ]);
+  });
+
+  test("shows a cause whose message holds another program's stack once", () => {
+    const cause = Object.assign(new Error('Command failed\n    at child (a.js:1:1)\nexit 3'), { code: 'E_CHILD' });
+    const text = written((logger) => logger.error('Failed', new Error('outer', { cause })));
+    expect(text.match(/at child|exit 3.*/g)).toEqual(['at child', 'exit 3 {"code":"E_CHILD"}']);
   });
 
   test('cannot become a diagnostic or a success through malformed marks, which are shown', () => {

@@ -53,13 +53,14 @@ describe("a cause's fields", () => {
 
   test.each([
     ['a sensitive key', () => wrapping(quoting({ password: SECRET }))],
-    ['a nested key', () => wrapping(quoting({ config: { headers: { authorization: `Bearer ${SECRET}` } } }))],
-    ['a labelled value', () => wrapping(quoting({ details: [{ path: ['token'], value: SECRET }] }))],
     ['unlisted bound values', () => wrapping(Object.defineProperty(quoting({ sql }), 'params', { value: [SECRET] }))],
     ['a plain object', () => wrapping({ message: `Refused "${SECRET}"`, password: SECRET })],
     ['a cause of a cause', () => wrapping(wrapping(quoting({ password: SECRET })))],
     ['a member', () => new AggregateError([new Error('Other'), quoting({ password: SECRET })])],
-    ['a wrapper that repeats the message', () => new Error(`Refused "${SECRET}"`, { cause: { password: SECRET } })],
+    [
+      'a wrapper that repeats the message',
+      () => new Error(`Refused "${SECRET}"`, { cause: quoting({ token: SECRET }) }),
+    ],
   ])('take a secret out of messages and stacks: %s', (_, failure) => {
     const { logger, lines } = capture();
     logger.error(failure());
@@ -69,25 +70,27 @@ describe("a cause's fields", () => {
     );
   });
 
-  test('are not written, and use up neither the room of the record nor the stack of an error among them', () => {
-    const other = new Error('Elsewhere');
-    const cause = Object.assign(new Error('Refused'), { other, rows: Array(50).fill('r'.repeat(500)) });
-    const error = wrapping(cause);
-    Object.assign(cause, { error, self: cause });
-    const { logger, lines, records } = capture({ limits: { recordBytes: 16_384 } });
-    logger.error('Failed', { error, note: 'n'.repeat(8000) });
-    logger.error(other);
-    expect(lines[0]).not.toMatch(/rrr|Elsewhere|truncated/);
-    expect(records[1].attributes['exception.stacktrace']).toBe(other.stack);
+  test('are not read unless their keys are sensitive', () => {
+    const read = [];
+    const cause = new Error('Refused');
+    for (const key of ['config', 'response', 'password']) {
+      Object.defineProperty(cause, key, { enumerable: true, get: () => read.push(key) });
+    }
+    attributesOf({ error: wrapping(cause) });
+    expect(read).toEqual(['password']);
   });
 
-  test('are read within one room, however many errors share them', () => {
-    let reads = 0;
-    const row = Object.defineProperty({}, 'text', { enumerable: true, get: () => `${reads++}`.padEnd(100) });
-    const cause = Object.assign(new Error('Refused'), { rows: Array(1000).fill(row) });
-    const { errors } = attributesOf({ errors: Array.from({ length: 200 }, () => wrapping(cause)) });
-    expect(errors).toHaveLength(200);
-    expect(reads).toBeLessThan(3000);
+  test('leave harmless text in the message', () => {
+    const message = 'GET https://api.example.org/forecast with same-origin failed';
+    const fields = { cookie: { domain: 'api.example.org', path: '/forecast' }, credentials: 'same-origin' };
+    const attributes = attributesOf({ error: wrapping(Object.assign(new Error(message), fields)) });
+    expect(attributes['exception.causes']).toEqual([{ type: 'Error', message }]);
+  });
+
+  test("do not crowd out the error's own secret", () => {
+    const members = Array.from({ length: 100 }, (_, n) => Object.assign(new Error('No'), { token: `${n}${SECRET}x` }));
+    const error = Object.assign(new AggregateError(members, `Refused "${SECRET}"`), { password: SECRET });
+    expect(attributesOf({ error })['exception.message']).toBe(`Refused "${HIDDEN}"`);
   });
 });
 

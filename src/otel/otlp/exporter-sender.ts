@@ -1,5 +1,5 @@
 import { OPEN_OBJECT } from '../../encoding/json-text.js';
-import { read } from '../../internal/safe-read.js';
+import { read, readText } from '../../internal/safe-read.js';
 import { clearTimeout, setTimeout, type Timer } from '../../internal/timers.js';
 import type { LogValues } from '../../record/record.js';
 import { severityTextOf } from '../../record/severity-mapper.js';
@@ -10,7 +10,7 @@ import type { OtelExporter, OtelRecord } from '../sdk-types.js';
 import type { LineParts } from '../wire/line-reader.js';
 import { retryInfoOf } from '../wire/protobuf-reader.js';
 import { UNEXPECTED } from '../wire/source.js';
-import { type Outcome, outcomeOfResponse, outcomeOfStatus, textAt, unanswered } from './outcome.js';
+import { type Outcome, outcomeOfResponse, outcomeOfStatus, unanswered } from './outcome.js';
 import { type Sender, timedOut, untraced } from './sender.js';
 
 /** What the SDK's processors allow an exporter. */
@@ -27,7 +27,7 @@ const HUGE_ANSWER = /response body exceeded size limit/;
 
 /** Judges an exporter's error by its `code`, if that is an HTTP or gRPC status. */
 function outcomeOfError(error: unknown): Outcome {
-  const reason = textAt(error, 'message');
+  const reason = readText(error, 'message');
   // A DOMException, which a timed-out `fetch` gives, has a numeric code that is no status.
   const code = read(error, Symbol.toStringTag) === 'DOMException' ? undefined : read(error, 'code');
   if (HUGE_ANSWER.test(reason)) return { kind: 'refused', reason };

@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
+import { readText } from '../../internal/safe-read.js';
 import { attempt } from '../../library/call.js';
 import { decodeResponse, messageOfStatus } from '../wire/protobuf-reader.js';
-import { type Outcome, outcomeOfResponse, outcomeOfStatus, textAt } from './outcome.js';
+import { type Outcome, outcomeOfResponse, outcomeOfStatus } from './outcome.js';
 
 /** The most that is read of a body, as the OTLP specification advises. */
 export const ANSWER_BYTES = 4 * 1024 * 1024;
@@ -48,7 +49,7 @@ export function outcomeOfAnswer({ statusCode: status = 0, headers }: IncomingMes
   }
   const reason = type.includes('protobuf')
     ? messageOfStatus(body)
-    : (title ?? (textAt(parseJson(body), 'message') || text));
+    : (title ?? (readText(parseJson(body), 'message') || text));
   const phrase = process.getBuiltinModule('node:http').STATUS_CODES[status] ?? '';
   return outcomeOfStatus(status, reason.trim() || phrase, delayOf(headers['retry-after']));
 }

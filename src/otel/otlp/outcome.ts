@@ -1,4 +1,4 @@
-import { read } from '../../internal/safe-read.js';
+import { read, readText } from '../../internal/safe-read.js';
 
 /** How one attempt to export a batch ended. */
 export interface Outcome {
@@ -37,12 +37,6 @@ const RETRYABLE: ReadonlySet<number> = new Set([
 const RESOURCE_EXHAUSTED = 8;
 const TOO_LARGE = /larger than max|too large/i;
 
-/** A property of something from outside, if it is a string. */
-export function textAt(source: unknown, key: string): string {
-  const value = read(source, key);
-  return typeof value === 'string' ? value : '';
-}
-
 /** Judges a success by its `ExportLogsServiceResponse`, which may have any shape. */
 export function outcomeOfResponse(response: unknown): Outcome {
   const partial = read(response, 'partialSuccess');
@@ -50,7 +44,7 @@ export function outcomeOfResponse(response: unknown): Outcome {
   // In JSON it is a string, and from older exporters a `Long`.
   const count = read(int64, 'low') ?? int64;
   const rejected = typeof count === 'number' || typeof count === 'string' ? Math.floor(Number(count)) : 0;
-  return { kind: 'accepted', rejected: Math.max(rejected || 0, 0), reason: textAt(partial, 'errorMessage') };
+  return { kind: 'accepted', rejected: Math.max(rejected || 0, 0), reason: readText(partial, 'errorMessage') };
 }
 
 /** Judges an HTTP or gRPC status other than a success. `delay` is the pause that came with it, in milliseconds. */
@@ -63,5 +57,5 @@ export function outcomeOfStatus(code: number, reason: string, delay?: number): O
 
 /** An attempt that got no answer, so the receiver has refused nothing. */
 export function unanswered(error: unknown): Outcome {
-  return { kind: 'retry', code: textAt(error, 'code'), reason: textAt(error, 'message'), cause: error };
+  return { kind: 'retry', code: readText(error, 'code'), reason: readText(error, 'message'), cause: error };
 }

@@ -88,7 +88,7 @@ const isInKubernetesSecret: SiblingKeyRule = (redactor, source) =>
   read(source, 'kind') === 'Secret' ? redactor.reasonFromName('secret') : undefined;
 
 /** `{ sql: 'UPDATE users SET password = $1', values }`, or the same with the statement as the body. */
-function isBoundToSecret(redactor: Redactor, source: object, values: unknown, body: string): Reason | undefined {
+export function isBoundToSecret(redactor: Redactor, source: object, values: unknown, body: string): Reason | undefined {
   if (Array.isArray(values) && values.length === 0) return undefined;
   for (const key of STATEMENT_KEYS) {
     const text = read(source, key);
