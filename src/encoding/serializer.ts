@@ -175,18 +175,17 @@ export class Serializer {
   /** A cause's message may quote a bound value or a sensitive field. To look deeper would slow every wrapped error. */
   private addSecretsOf(cause: object): void {
     const { keys, limits, redactor } = this.rules;
-    const secrets = this.errorSecrets ?? new ErrorSecrets();
+    const secrets = (): ErrorSecrets => (this.errorSecrets ??= new ErrorSecrets());
     const values = read(cause, 'parameters') ?? read(cause, 'params');
     const reason = typeof values === 'object' && isBoundToSecret(redactor, cause, values, '');
-    if (reason) secrets.add(values, redactor.marker(reason));
+    if (reason) secrets().add(values, redactor.marker(reason));
     const message = readText(cause, 'message');
     for (const name of message ? this.keysOf(cause).slice(0, limits.items) : []) {
       const { verdict, judge, marker } = keys.childOf(keys.root, name);
       const value = verdict.startsWith('hide') && read(cause, name);
       const isQuoted = typeof value === 'string' && message.includes(value);
-      if (isQuoted && judge?.(value, cause, '') !== 'scan') secrets.add(value, marker);
+      if (isQuoted && judge?.(value, cause, '') !== 'scan') secrets().add(value, marker);
     }
-    if (!secrets.isEmpty) this.errorSecrets = secrets;
   }
 
   private rewriteWithout(secrets: ErrorSecrets, start: number, end: number): void {

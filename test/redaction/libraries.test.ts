@@ -54,6 +54,10 @@ describe("a cause's fields", () => {
   test.each([
     ['a sensitive key', () => wrapping(quoting({ password: SECRET }))],
     ['unlisted bound values', () => wrapping(Object.defineProperty(quoting({ sql }), 'params', { value: [SECRET] }))],
+    [
+      'bound values of a cause whose keys cannot be listed',
+      () => wrapping(new Proxy(quoting({ sql, params: [SECRET] }), { ownKeys: () => JSON.parse('') })),
+    ],
     ['a plain object', () => wrapping({ message: `Refused "${SECRET}"`, password: SECRET })],
     ['a cause of a cause', () => wrapping(wrapping(quoting({ password: SECRET })))],
     ['a member', () => new AggregateError([new Error('Other'), quoting({ password: SECRET })])],
